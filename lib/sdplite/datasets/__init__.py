@@ -1,0 +1,3 @@
+"""Gset, SDPLIB and seeded random families. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Readers for graphs and SDPs, and solution files. Internal."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""One module or folder per method. Internal."""
+
+__all__: list[str] = []
