@@ -1,0 +1,6 @@
+"""Sizes that no real problem reaches. They keep a damaged file from exhausting the machine."""
+
+MAX_ORDER = 10**8  # vertices of a graph, or rows of an SDP's matrices
+MAX_BYTES = 2**33
+MAX_EXPANSION = 100  # bytes out of an archive for each byte in, once it has given FREE_BYTES
+FREE_BYTES = 2**25

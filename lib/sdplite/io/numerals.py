@@ -1,0 +1,30 @@
+"""Numbers as people and programs spell them."""
+
+import re
+
+NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+RESPELLING = str.maketrans("dD−–,", "ee--.")  # Fortran exponents, typeset minus signs, decimal commas
+
+
+def to_number(word: str) -> float | None:
+    """The value of a word, which may be NaN or infinite, or None if it is not a number."""
+    plain = word.strip().translate(RESPELLING)
+    return float(plain) if NUMBER.fullmatch(plain) else None
+
+
+def to_integer(word: str) -> int | None:
+    """The value of `12`, `12.0` or `1.2e1`, or None if the word is not a whole number."""
+    if re.fullmatch(r"[-+]?[0-9]{1,30}", word):
+        return int(word)
+    value = None if re.search(r",\d{3}", word) else to_number(word)  # 1,000 is not 1
+    return int(value) if value is not None and value.is_integer() else None
+
+
+def is_number(word: str) -> bool:
+    return to_number(word) is not None
+
+
+def to_counts(words: list[str]) -> list[int]:
+    """The values of a header's words if all are whole and none is negative, and else an empty list."""
+    counts = [count for count in map(to_integer, words) if count is not None and count >= 0]
+    return counts if len(counts) == len(words) else []

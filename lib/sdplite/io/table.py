@@ -1,0 +1,154 @@
+"""Lines of fields as columns. pandas reads the bulk; Python reads odd spellings and finds the line of a fault."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Collection, Iterator
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+
+from sdplite.arrays import Array
+from sdplite.io.numerals import to_number
+from sdplite.io.text import Text, excerpt
+from sdplite.problems.errors import InputError
+
+SPACES = " "  # as a delimiter: any run of spaces and tabs
+WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
+
+
+def split_fields(line: str, delimiter: str = SPACES) -> list[str]:
+    """The fields of a line, without quotes, padding or empty fields at the end."""
+    if '"' not in line:
+        fields = [word for word in line.replace("\t", " ").split(" ") if word] if delimiter == SPACES else None
+        fields = line.split(delimiter) if fields is None else fields
+    elif delimiter == SPACES:
+        fields = [bare or quoted.replace('""', '"') for quoted, bare in WORD.findall(line)]
+    else:
+        try:
+            fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error:
+            fields = [line]
+    fields = [field.strip() for field in fields]
+    while fields and not fields[-1]:
+        fields.pop()
+    return fields
+
+
+class Table:
+    """A text of at most `width` fields a line. The columns in `names` are expected to hold words, not numbers."""
+
+    def __init__(
+        self, text: Text, width: int, delimiter: str = SPACES, names: Collection[int] = (), decimal: str = "."
+    ) -> None:
+        self.text, self.width, self.delimiter, self.decimal = text, width, delimiter, decimal
+        self.columns = self._parse(dict.fromkeys(names, object)) or self._split()
+        self.names = names
+
+    def __len__(self) -> int:
+        return len(self.columns[0])
+
+    def line(self, row: int) -> int:
+        simple = not self.text.holds(b'"')  # then each line is a row, and need not be split
+        numbers = (line.number for line in self.text.lines()) if simple else (number for number, _ in self._rows())
+        return next(islice(numbers, row, None), self.text.first_line)
+
+    def error(self, cause: str, row: int) -> InputError:
+        return self.text.error(cause, self.line(row))
+
+    def words(self, column: int) -> Array:
+        """A column as typed."""
+        return self.columns[column] if column in self.names else self._typed[column]
+
+    def numbers(self, column: int, what: str) -> Array:
+        """A column of finite numbers, as integers or floats."""
+        values = self.columns[column]
+        if values.dtype.kind not in "if":
+            values = self._respell(column, what)
+        if values.dtype.kind == "f" and not (finite := np.isfinite(values)).all():
+            row = int(finite.argmin())
+            raise self.error(f"the {what} is {values[row]}, not a finite number", row)
+        return values
+
+    def indices(self, column: int, what: str, low: int, high: int | Array) -> Array:
+        """A column of whole numbers in low..high, where `high` may differ from row to row."""
+        values = self.numbers(column, what)
+        if values.dtype.kind == "f" and (broken := values != np.rint(values)).any():
+            row = int(broken.argmax())
+            raise self.error(f"the {what} {values[row]} is not a whole number", row)
+        if (outside := (values < low) | (values > high)).any():
+            row = int(outside.argmax())
+            top = np.broadcast_to(high, values.shape)[row]
+            raise self.error(f"the {what} {values[row]:.15g} is out of the range {low} to {top}", row)
+        return values.astype(np.int64, copy=False)
+
+    @cached_property
+    def _typed(self) -> list[Array]:
+        return self._parse(object) or self._split()
+
+    def _parse(self, dtype: object) -> list[Array] | None:
+        """The columns by pandas, or None if the lines are ragged."""
+        stream = io.BytesIO(self.text.data)
+        stream.seek(self.text.start)
+        spaced = self.delimiter == SPACES
+        try:
+            with warnings.catch_warnings(action="ignore"):  # a column of mixed types is read again as words
+                frame = pd.read_csv(
+                    stream,
+                    sep=r"\s+" if spaced else self.delimiter,
+                    header=None,
+                    dtype=dtype,
+                    na_filter=False,
+                    skipinitialspace=not spaced,
+                    decimal=self.decimal,
+                    float_precision="round_trip",
+                )
+        except (ValueError, OverflowError):
+            return None
+        columns = [np.asarray(frame[column]) for column in frame]
+        if len(columns) < self.width or any((extra != "").any() for extra in columns[self.width :]):
+            return None
+        return columns[: self.width]
+
+    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Each row with the number of its first line. A quoted cell of a spreadsheet may span lines."""
+        lines = self.text.lines()
+        for line in lines:
+            content = line.text
+            if self.delimiter != SPACES and '"' in content:
+                unclosed = rf'(?:^|{re.escape(self.delimiter)}) *"(?:[^"]|"")*+$'
+                for _ in range(100):
+                    if content.count('"') % 2 == 0 or not re.search(unclosed, content):
+                        break
+                    if (following := next(lines, None)) is None:
+                        raise self.text.error("a quotation mark is never closed", line.number)
+                    content += "\n" + following.text
+            yield line.number, split_fields(content, self.delimiter)
+
+    def _split(self) -> list[Array]:
+        cells = []
+        for number, fields in self._rows():
+            if len(fields) > self.width:
+                raise self.text.error(f"expected {self.width} fields, found {len(fields)}", number)
+            cells += fields + [""] * (self.width - len(fields))
+        return list(np.array(cells, dtype=object).reshape(-1, self.width).T)
+
+    def _respell(self, column: int, what: str) -> Array:
+        codes, words = pd.factorize(self.words(column))
+        values = [to_number(word) for word in words]
+
+        def refuse(code: int, cause: str) -> InputError:
+            return self.error(f"the {what} {cause}", int((codes == code).argmax()))
+
+        if None in values:
+            word = words[code := values.index(None)]
+            raise refuse(code, f"{excerpt(word)} is not a number" if word.strip() else "is missing")
+        if commas := [code for code, word in enumerate(words) if "," in word]:
+            grouped = all(re.fullmatch(r"[-+−]?[1-9]\d{0,2},\d{3}", words[code].strip()) for code in commas)
+            if (grouped and self.delimiter != ";") or any("." in word for word in words):
+                cause = "may have a decimal comma or a thousands separator: write all numbers like 1234.5"
+                raise refuse(commas[0], f"{excerpt(words[commas[0]])} {cause}")
+        return np.array(values, dtype=np.float64)[codes]
