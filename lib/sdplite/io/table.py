@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 from collections.abc import Collection, Iterator
+from copy import copy
 from functools import cached_property
 from itertools import islice
 
@@ -17,16 +18,17 @@ from sdplite.io.text import Text, excerpt
 from sdplite.problems.errors import InputError
 
 SPACES = " "  # as a delimiter: any run of spaces and tabs
+# Before pandas 3.1, the default conversion can be wrong in the last digits.
+EXACT_FLOATS = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
 WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
 
 
 def split_fields(line: str, delimiter: str = SPACES) -> list[str]:
     """The fields of a line, without quotes, padding or empty fields at the end."""
-    if '"' not in line:
-        fields = [word for word in line.replace("\t", " ").split(" ") if word] if delimiter == SPACES else None
-        fields = line.split(delimiter) if fields is None else fields
-    elif delimiter == SPACES:
+    if delimiter == SPACES:
         fields = [bare or quoted.replace('""', '"') for quoted, bare in WORD.findall(line)]
+    elif '"' not in line:
+        fields = line.split(delimiter)
     else:
         try:
             fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
@@ -50,6 +52,12 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.columns[0])
+
+    def without_first_row(self) -> "Table":
+        rest = copy(self)
+        rest.text, rest.columns = self.text.after(self.text.head(1)[0]), [column[1:] for column in self.columns]
+        rest.__dict__.pop("_typed", None)
+        return rest
 
     def line(self, row: int) -> int:
         simple = not self.text.holds(b'"')  # then each line is a row, and need not be split
@@ -104,7 +112,7 @@ class Table:
                     na_filter=False,
                     skipinitialspace=not spaced,
                     decimal=self.decimal,
-                    float_precision="round_trip",
+                    **EXACT_FLOATS,
                 )
         except (ValueError, OverflowError):
             return None

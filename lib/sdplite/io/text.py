@@ -10,6 +10,9 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from sdplite.arrays import Array
 from sdplite.io.files import PathName
 from sdplite.problems.errors import InputError
 
@@ -22,6 +25,7 @@ BYTE_ORDER_MARKS = {  # UTF-32 comes first, since its mark starts like that of U
     codecs.BOM_UTF16_BE: "utf-16",
 }
 INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\x85": "\n", "\u2028": "\n", "\u2029": "\n"}
+CHUNK = 2**17
 FILLED_LINE = re.compile(rb"^[ \t]*[^ \t\n].*", re.MULTILINE)
 
 
@@ -83,6 +87,19 @@ class Text:
 
     def holds(self, *needles: bytes) -> bool:
         return any(self.data.find(needle, self.start) >= 0 for needle in needles)
+
+    def chunks(self) -> Iterator[Array]:
+        """The bytes in pieces that stay in the cache and overlap by two, with a line feed in front.
+
+        NumPy searches these for a short pattern ten times as fast as a regular expression would.
+        """
+        yield np.frombuffer(b"\n" + self.data[self.start : self.start + 2], np.uint8)
+        data = np.frombuffer(self.data, np.uint8)
+        yield from (data[start : start + CHUNK + 2] for start in range(self.start, len(data), CHUNK))
+
+    def has_line_starting_with(self, characters: bytes) -> bool:
+        marks = [mark for mark in characters if self.holds(bytes([mark]))]
+        return any(((chunk[:-1] == ord("\n")) & (chunk[1:] == mark)).any() for chunk in self.chunks() for mark in marks)
 
     def substitute(self, pattern: bytes, replacement: bytes = b"") -> "Text":
         """Edit within lines, so that they keep their numbers."""

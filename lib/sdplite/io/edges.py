@@ -1,0 +1,94 @@
+"""From edges as a source lists them, with loops and repeats, to a `Graph`."""
+
+import logging
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sdplite.arrays import Array
+from sdplite.io.files import PathName
+from sdplite.io.limits import MAX_ORDER
+from sdplite.io.repeats import Origin, merge_repeats
+from sdplite.io.text import excerpt
+from sdplite.problems.errors import InputError
+from sdplite.problems.graph import Graph
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Row k joins `first[k]` and `second[k]`, both in 0..nodes − 1. The weights are finite, or None for all 1."""
+
+    nodes: int
+    first: Array
+    second: Array
+    weights: Array | None = None
+    labels: Sequence[Hashable] | Array | None = None
+
+    def describe(self, row: int) -> str:
+        ends = (self.first[row], self.second[row])
+        one, other = (end + 1 if self.labels is None else excerpt(self.labels[end]) for end in ends)
+        return f"the edge between {one} and {other}"
+
+    def distinct(self) -> int:
+        keys = np.sort(_keys(self.nodes, np.minimum(self.first, self.second), np.maximum(self.first, self.second)))
+        return int(np.count_nonzero(np.diff(keys, prepend=-1)))
+
+    def graph(self, origin: Origin, repeats: str, matrix: bool = False) -> Graph:
+        """Drop the loops and merge the repeats. In a `matrix`, mirror entries never add up and a zero is no edge."""
+        weights = np.ones(len(self.first)) if self.weights is None else self.weights.astype(np.float64, copy=False)
+        first, second = (ends.astype(np.int32, copy=False) for ends in (self.first, self.second))
+        tails, heads = np.minimum(first, second), np.maximum(first, second)
+        keys, loops = _keys(self.nodes, tails, heads), np.flatnonzero(tails == heads)
+        keys[loops] = -1 - loops  # a loop repeats nothing, whatever its weight
+        kept, merged = merge_repeats(keys, weights, repeats, origin, self.describe, first > second if matrix else None)
+        tails, heads = tails[kept], heads[kept]
+        if matrix:
+            loops = loops[weights[loops] != 0]
+        if not (real := (tails != heads) & (merged != 0) if matrix else tails != heads).all():
+            tails, heads, merged = tails[real], heads[real], merged[real]
+        graph = Graph(self.nodes, tails, heads, np.require(merged, requirements="CW"), self.labels, origin.name)
+        with np.errstate(over="ignore", invalid="ignore"):
+            if not np.isfinite(np.abs(merged).sum()):
+                raise InputError("the weights add up to infinity: scale them down", origin.path)
+            if matrix and len(loops):
+                _refuse_laplacian(graph, np.bincount(first[loops], weights[loops], self.nodes), origin)
+        if len(loops):
+            line = origin.line(int(loops[0]))
+            where = "" if line is None else f", the first on line {line}"
+            origin.note(f"dropped {len(loops)} self-loop{'s' * (len(loops) > 1)}{where}", logging.WARNING)
+        return announce(graph, origin)
+
+
+def announce(graph: Graph, origin: Origin) -> Graph:
+    summary = f"{origin.kind}, {graph.nodes} vertices, {graph.edges} edges"
+    if graph.edges:
+        low, high = graph.weights.min(), graph.weights.max()
+        summary += f", all weights {low:g}" if low == high else f", weights from {low:g} to {high:g}"
+    origin.note(summary)
+    return graph
+
+
+def check_order(nodes: int, path: PathName | None, line: int | None = None) -> None:
+    if nodes < 1:
+        raise InputError("the graph has no vertices", path, line)
+    if nodes > MAX_ORDER:
+        raise InputError(f"{nodes:.15g} vertices are past the limit of {MAX_ORDER}", path, line)
+
+
+def count_mismatch(promised: int, found: int, what: str) -> str:
+    verdict = "the file may be cut short" if found < promised else "correct the header"
+    return f"the header promises {promised:.15g} {what}, but there are {found}: {verdict}"
+
+
+def _keys(nodes: int, tails: Array, heads: Array) -> Array:
+    keys = np.multiply(tails, nodes, dtype=np.int64)
+    keys += heads
+    return keys
+
+
+def _refuse_laplacian(graph: Graph, diagonal: Array, origin: Origin) -> None:
+    """Its rows add up to 0, to the six digits that a file may keep."""
+    if graph.edges and (np.abs(diagonal + graph.degrees()) <= 1e-5 * graph.degrees(np.abs(graph.weights))).all():
+        cause = "the rows of this matrix add up to 0, so it is a Laplacian L: give the adjacency matrix diag(L) − L"
+        raise InputError(cause, origin.path)
