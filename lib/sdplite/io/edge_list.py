@@ -9,6 +9,7 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.io.edges import Edges, check_order, count_mismatch
 from sdplite.io.layout import Layout, find_layout
+from sdplite.io.limits import MAX_ORDER
 from sdplite.io.numerals import is_number, to_counts
 from sdplite.io.repeats import Origin
 from sdplite.io.table import SPACES, Table, split_fields
@@ -65,7 +66,7 @@ def _read_counted(layout: Layout, header: Line, table: Table, repeats: str) -> G
     ends = [table.numbers(column, "vertex") for column in (0, 1)]
     from_zero = len(table) > 0 and min(end.min() for end in ends) == 0 and max(end.max() for end in ends) < nodes
     base = 0 if from_zero else 1
-    first, second = (np.subtract(table.indices(k, "vertex", base, nodes), base, dtype=np.int32) for k in (0, 1))
+    first, second = (table.indices(k, "vertex", base, nodes) - base for k in (0, 1))
     edges = Edges(nodes, first, second, weights)
     if len(table) != promised and (len(table) < promised or edges.distinct() != promised):
         raise table.text.error(count_mismatch(promised, len(table), "edges"), header.number)
@@ -91,14 +92,19 @@ def _starts_with_counts(layout: Layout, top: Line, table: Table) -> bool:
     if found < promised and len(counts) == 2:
         cause = f"{count_mismatch(promised, found, 'edges')}. If this line is an edge, use --format edgelist"
         raise table.text.error(cause, top.number)
-    pairs = Edges(min(nodes + 1, 2**31), first.astype(np.int64), second.astype(np.int64))
-    if found == promised or (found > promised and pairs.distinct() == promised):
+    if found == promised or (
+        found > promised and nodes <= MAX_ORDER and _count_pairs(nodes, first, second) == promised
+    ):
         _note_guess(table.text, top, "a header, since its counts fit", "edgelist", logging.INFO)
         return True
     # An edge seldom has an end above all the others, whereas m usually exceeds n.
     level = logging.WARNING if promised > nodes else logging.INFO
     _note_guess(table.text, top, f"an edge, since {found} lines follow it", "gset", level)
     return False
+
+
+def _count_pairs(nodes: int, first: Array, second: Array) -> int:
+    return Edges(nodes + 1, first.astype(np.int32, copy=False), second.astype(np.int32, copy=False)).distinct()
 
 
 def _names_in(layout: Layout) -> list[str]:

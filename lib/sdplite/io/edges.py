@@ -31,26 +31,30 @@ class Edges:
         return f"the edge between {one} and {other}"
 
     def distinct(self) -> int:
-        keys = np.sort(_keys(self.nodes, np.minimum(self.first, self.second), np.maximum(self.first, self.second)))
-        return int(np.count_nonzero(np.diff(keys, prepend=-1)))
+        return _count_distinct(self.nodes, np.minimum(self.first, self.second), np.maximum(self.first, self.second))
 
     def graph(self, origin: Origin, repeats: str, matrix: bool = False) -> Graph:
         """Drop the loops and merge the repeats. In a `matrix`, mirror entries never add up and a zero is no edge."""
-        weights = np.ones(len(self.first)) if self.weights is None else self.weights.astype(np.float64, copy=False)
         first, second = (ends.astype(np.int32, copy=False) for ends in (self.first, self.second))
         tails, heads = np.minimum(first, second), np.maximum(first, second)
-        keys, loops = _keys(self.nodes, tails, heads), np.flatnonzero(tails == heads)
-        keys[loops] = -1 - loops  # a loop repeats nothing, whatever its weight
-        kept, merged = merge_repeats(keys, weights, repeats, origin, self.describe, first > second if matrix else None)
-        tails, heads = tails[kept], heads[kept]
+        has_repeats = _count_distinct(self.nodes, tails, heads) < len(tails)
+        weights = np.ones(len(tails)) if self.weights is None else np.require(self.weights, np.float64, ["C", "W"])
+        merged, loops = weights, np.flatnonzero(tails == heads)
+        if has_repeats:
+            keys = _keys(self.nodes, tails, heads)
+            keys[loops] = -1 - loops  # a loop repeats nothing, whatever its weight
+            lower = first > second if matrix else None
+            kept, merged = merge_repeats(keys, weights, repeats, origin, self.describe, lower)
+            tails, heads = tails[kept], heads[kept]
+        real = tails != heads
         if matrix:
-            loops = loops[weights[loops] != 0]
-        if not (real := (tails != heads) & (merged != 0) if matrix else tails != heads).all():
+            real, loops = real & (merged != 0), loops[weights[loops] != 0]
+        if not real.all():
             tails, heads, merged = tails[real], heads[real], merged[real]
-        graph = Graph(self.nodes, tails, heads, np.require(merged, requirements="CW"), self.labels, origin.name)
+        graph = Graph(self.nodes, tails, heads, merged, self.labels, origin.name)
         with np.errstate(over="ignore", invalid="ignore"):
-            if not np.isfinite(np.abs(merged).sum()):
-                raise InputError("the weights add up to infinity: scale them down", origin.path)
+            if not np.isfinite(max(merged.max(initial=0), -merged.min(initial=0)) * len(merged)):
+                raise InputError("the weights are too large to add up: scale them down", origin.path)
             if matrix and len(loops):
                 _refuse_laplacian(graph, np.bincount(first[loops], weights[loops], self.nodes), origin)
         if len(loops):
@@ -85,6 +89,12 @@ def _keys(nodes: int, tails: Array, heads: Array) -> Array:
     keys = np.multiply(tails, nodes, dtype=np.int64)
     keys += heads
     return keys
+
+
+def _count_distinct(nodes: int, tails: Array, heads: Array) -> int:
+    keys = _keys(nodes, tails, heads)
+    keys.sort()  # several times as fast as the argsort that merging needs, and most files have no repeats
+    return len(keys) - int(np.count_nonzero(keys[1:] == keys[:-1]))
 
 
 def _refuse_laplacian(graph: Graph, diagonal: Array, origin: Origin) -> None:

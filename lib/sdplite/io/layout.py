@@ -43,12 +43,12 @@ def find_layout(text: Text, format: str | None) -> Layout:
     line, row, rest = lines[top], rows[top], rows[top + 1 :]
 
     if _is_header(row, rest, text.after(line), delimiter, format):
-        return _named_layout(text.after(line), delimiter, row, rest, line.number)
+        return _named_layout(text.after(line), delimiter, row, rest, line)
     if len(row) == 2 and to_counts(row) and (format == "gset" or (format != "edgelist" and _usual_width(rest) > 2)):
         return _plain_layout(text.after(line), delimiter, rest, line)
     names = split_fields(remark, delimiter if delimiter in remark else SPACES)  # as numpy.savetxt writes a header
     if len(names) == len(row) > 2 and find_ends(names) and find_weight(names, [*range(len(names))]) is not None:
-        return _named_layout(text.since(line), delimiter, names, rows[top:], line.number)
+        return _named_layout(text.since(line), delimiter, names, rows[top:], line)
     return _plain_layout(text.since(line), delimiter, rows[top:], None)
 
 
@@ -61,6 +61,11 @@ def _numeric(rows: Rows, column: int) -> bool:
     """Are most cells of the column numbers?"""
     cells = [row[column] for row in rows if column < len(row) and row[column]]
     return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _counts_rows(rows: Rows, column: int) -> bool:
+    cells = [row[column : column + 1] for row in rows]
+    return any(cells == [[str(k + base)] for k in range(len(rows))] for base in (0, 1))
 
 
 def _wordy(row: list[str]) -> bool:
@@ -130,13 +135,18 @@ def _plain_layout(body: Text, delimiter: str, rows: Rows, counts: Line | None) -
     return Layout(body, delimiter, 2 + weighted, rows, weight=2 if weighted else None, counts=counts)
 
 
-def _named_layout(body: Text, delimiter: str, names: list[str], rows: Rows, line: int) -> Layout:
+def _named_layout(body: Text, delimiter: str, names: list[str], rows: Rows, header: Line) -> Layout:
+    line = header.number
+    if delimiter != SPACES:  # columns at the end may have no name
+        names = names + [""] * (min(header.text.count(delimiter) + 1, _usual_width(rows)) - len(names))
     if _usual_width(rows) == len(names) + 1:
-        if [row[:1] for row in rows] != [[str(k + 1)] for k in range(len(rows))]:
+        if not _counts_rows(rows, 0):
             raise body.error(f"the header names {len(names)} columns, but the rows have {len(names) + 1}", line)
         names = ["", *names]  # R leaves its row numbers without a name
     ends = find_ends(names)
     free = [k for k in range(len(names)) if k not in (ends or ()) and simplify(names[k])]
+    if ends and len(names) == 3 and not free and not names[2] and not _counts_rows(rows, 2):
+        free = [2]
     weight = find_weight(names, free)
     free = [k for k in free if k != weight]
     if ends is None:

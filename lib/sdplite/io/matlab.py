@@ -41,7 +41,7 @@ def parse_matlab(data: bytes, path: PathName) -> Graph:
         raise
     except Exception as error:  # SciPy raises a dozen types for a damaged file
         raise InputError(f"the MATLAB file is damaged or cut short ({error})", path) from None
-    names = [name for name in ("Problem.A", "A") if name in matrices] or list(matrices)
+    names: list[str] = [name for name in ("Problem.A", "A") if name in matrices] or list(matrices)
     if not names or (len(names) > 1 and names[0] != "Problem.A"):
         found = f"several: {', '.join(names)}" if names else "none"
         raise InputError(f"expected Problem.A, A or one square matrix, found {found}", path)

@@ -25,7 +25,8 @@ def could_be_metis(text: Text) -> bool:
     header, (nodes, edges, *_) = found
     if len(text.data) < SMALL_BYTES or _widths(text.after(header)) not in ({2}, {3}):
         return True
-    return edges <= 3 * nodes and _first_edge_is_mirrored(text.after(header))
+    few_lines = len(text.data) <= SMALL_BYTES + nodes * (3 * len(str(nodes)) + 8)
+    return few_lines and edges <= 3 * nodes and _first_edge_is_mirrored(text.after(header))
 
 
 def must_be_metis(text: Text) -> bool:
@@ -47,7 +48,8 @@ def read_neighbours(text: Text) -> tuple[Edges, Origin]:
 
     body = text.after(header)
     lines = body.data[body.start :].removesuffix(b"\n").split(b"\n")
-    numbers, degrees, words = [], [], []
+    numbers: list[int] = []
+    degrees, words = [], []
     for number, line in enumerate(lines, body.first_line):
         if line.lstrip().startswith((b"%", b"#")):
             continue
@@ -74,7 +76,7 @@ def read_neighbours(text: Text) -> tuple[Edges, Origin]:
     table = _Neighbours(Text(text.path, b"\n".join(pairs).replace(b'"', b"'")), stride, origin)
     second = table.indices(0, "vertex", 1, nodes) - 1
     edges = Edges(nodes, first, second, table.numbers(1, "weight") if stride == 2 else None)
-    forward, backward = first * nodes + second, second * nodes + first
+    forward, backward = first * nodes + second, second.astype(np.int64) * nodes + first
     if not np.array_equal(np.sort(forward), np.sort(backward)):
         lonely = ~np.isin(forward, backward)
         row = int(lonely.argmax() if lonely.any() else (np.sort(forward) != np.sort(backward)).argmax())

@@ -3,7 +3,8 @@
 import re
 
 NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
-RESPELLING = str.maketrans("dD−–,", "ee--.")  # Fortran exponents, typeset minus signs, decimal commas
+# Fortran exponents, typeset minus signs, decimal commas, and the wide digits of East Asian keyboards
+RESPELLING = str.maketrans("dD−–,．－０１２３４５６７８９", "ee--..-0123456789")
 
 
 def to_number(word: str) -> float | None:

@@ -61,7 +61,8 @@ def as_sdp(cost: Any, constraints: Any = None, rhs: Any = None) -> BlockSDP:
     if rhs.shape not in ((len(constraints),), (len(constraints), 1)):
         raise InputError(f"there are {len(constraints)} constraints, but the right-hand side has the shape {rhs.shape}")
 
-    sizes, places, values = (), [], []
+    sizes: tuple[int, ...] = ()
+    places, values = [], []
     for number, matrix in enumerate([cost, *constraints]):
         what = f"constraints[{number - 1}]" if number else "the cost"
         blocks = _read_blocks(matrix, what)

@@ -38,11 +38,11 @@ def merge_repeats(
     For a matrix, `lower` marks the rows below the diagonal. Each triangle is then summed by itself, and the two must
     agree.
     """
-    ordered = np.sort(keys)  # several times faster than argsort, and most files have no repeats
+    order = np.argsort(keys)
+    ordered = keys[order]
     fresh = ordered[1:] != ordered[:-1]
     if fresh.all():
         return slice(None), values
-    order = np.argsort(keys)
     starts = np.flatnonzero(np.r_[True, fresh])
     first = np.empty(len(keys), np.int64)  # for each row, the first row with its key
     first[order] = np.repeat(np.minimum.reduceat(order, starts), np.diff(starts, append=len(keys)))
@@ -59,9 +59,9 @@ def merge_repeats(
             raise InputError(cause, origin.path, origin.line(row))
 
     if repeats == "once":
-        mirrors = "" if lower is None else " within a triangle"
-        require_equal(values, values[first], f"correct one, or use --repeats sum to add up repeats{mirrors}")
-        origin.note(f"{len(keys) - len(kept)} repeats with the same value count once")
+        within, or_mirrors = ("", "") if lower is None else (" within a triangle", " or mirror entries")
+        require_equal(values, values[first], f"correct one, or use --repeats sum to add up repeats{within}")
+        origin.note(f"{len(keys) - len(kept)} repeats{or_mirrors} with the same value count once")
         return kept, values[kept]
     mirrored = np.zeros(len(keys), bool) if lower is None else lower != lower[first]
     sums, mirror_sums = (np.bincount(first[side], values[side], len(keys)) for side in (~mirrored, mirrored))

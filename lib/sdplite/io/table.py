@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import warnings
 from collections.abc import Collection, Iterator
 from copy import copy
 from functools import cached_property
@@ -20,6 +19,7 @@ from sdplite.problems.errors import InputError
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 # Before pandas 3.1, the default conversion can be wrong in the last digits.
 EXACT_FLOATS = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
+PIECE_BYTES = 2**21
 WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
 
 
@@ -47,7 +47,7 @@ class Table:
         self, text: Text, width: int, delimiter: str = SPACES, names: Collection[int] = (), decimal: str = "."
     ) -> None:
         self.text, self.width, self.delimiter, self.decimal = text, width, delimiter, decimal
-        self.columns = self._parse(dict.fromkeys(names, object)) or self._split()
+        self.columns = self._read(dict.fromkeys(names, object))
         self.names = names
 
     def __len__(self) -> int:
@@ -61,7 +61,9 @@ class Table:
 
     def line(self, row: int) -> int:
         simple = not self.text.holds(b'"')  # then each line is a row, and need not be split
-        numbers = (line.number for line in self.text.lines()) if simple else (number for number, _ in self._rows())
+        numbers = (
+            (line.number for line in self.text.lines()) if simple else (number for number, _ in self._rows(self.text))
+        )
         return next(islice(numbers, row, None), self.text.first_line)
 
     def error(self, cause: str, row: int) -> InputError:
@@ -87,43 +89,55 @@ class Table:
         if values.dtype.kind == "f" and (broken := values != np.rint(values)).any():
             row = int(broken.argmax())
             raise self.error(f"the {what} {values[row]} is not a whole number", row)
-        if (outside := (values < low) | (values > high)).any():
-            row = int(outside.argmax())
+        if values.min(initial=low) < low or (values > high).any():
+            row = int(((values < low) | (values > high)).argmax())
             top = np.broadcast_to(high, values.shape)[row]
             raise self.error(f"the {what} {values[row]:.15g} is out of the range {low} to {top}", row)
-        return values.astype(np.int64, copy=False)
+        return values.astype(np.int32, copy=False)
 
     @cached_property
     def _typed(self) -> list[Array]:
-        return self._parse(object) or self._split()
+        return self._read(object)
 
-    def _parse(self, dtype: object) -> list[Array] | None:
+    def _read(self, dtype: object) -> list[Array]:
+        """Piece by piece: that halves the memory, and an odd line slows down only its own piece."""
+        pieces, counted, first_line = [], self.text.start, self.text.first_line
+        for start, stop in self._spans():
+            data = self.text.data[start:stop]
+            if (columns := self._parse(data, dtype)) is None:
+                counted, first_line = start, first_line + self.text.data.count(b"\n", counted, start)
+                columns = self._split(Text(self.text.path, data, 0, first_line))
+            if len(columns[0]):
+                pieces.append([_narrow(column) for column in columns])
+        return [np.concatenate(column) for column in zip(*pieces)] or [np.empty(0, object)] * self.width
+
+    def _spans(self) -> Iterator[tuple[int, int]]:
+        """Pieces of whole lines that do not end within quotes."""
+        data, start = self.text.data, self.text.start
+        while start < len(data):
+            stop = data.find(b"\n", start + PIECE_BYTES) + 1 or len(data)
+            if data.find(b'"', start, stop) >= 0 and data.count(b'"', start, stop) % 2:
+                stop = data.find(b"\n", data.find(b'"', stop)) + 1 or len(data)
+            yield start, stop
+            start = stop
+
+    def _parse(self, data: bytes, dtype: object) -> list[Array] | None:
         """The columns by pandas, or None if the lines are ragged."""
-        stream = io.BytesIO(self.text.data)
-        stream.seek(self.text.start)
-        spaced = self.delimiter == SPACES
-        try:
-            with warnings.catch_warnings(action="ignore"):  # a column of mixed types is read again as words
-                frame = pd.read_csv(
-                    stream,
-                    sep=r"\s+" if spaced else self.delimiter,
-                    header=None,
-                    dtype=dtype,
-                    na_filter=False,
-                    skipinitialspace=not spaced,
-                    decimal=self.decimal,
-                    **EXACT_FLOATS,
-                )
-        except (ValueError, OverflowError):
-            return None
-        columns = [np.asarray(frame[column]) for column in frame]
+        separator = self.delimiter
+        if separator == SPACES:
+            if not dtype and data.count(b" ", 0, data.find(b"\n")) == self.width - 1 and b"\t" not in data:
+                columns = _read_csv(data, " ", None, self.decimal)  # single spaces parse in 60% of the time
+                if len(columns) == self.width and all(column.dtype.kind in "if" for column in columns):
+                    return columns
+            separator = r"\s+"
+        columns = _read_csv(data, separator, dtype, self.decimal)
         if len(columns) < self.width or any((extra != "").any() for extra in columns[self.width :]):
             return None
         return columns[: self.width]
 
-    def _rows(self) -> Iterator[tuple[int, list[str]]]:
+    def _rows(self, text: Text) -> Iterator[tuple[int, list[str]]]:
         """Each row with the number of its first line. A quoted cell of a spreadsheet may span lines."""
-        lines = self.text.lines()
+        lines = text.lines()
         for line in lines:
             content = line.text
             if self.delimiter != SPACES and '"' in content:
@@ -136,9 +150,9 @@ class Table:
                     content += "\n" + following.text
             yield line.number, split_fields(content, self.delimiter)
 
-    def _split(self) -> list[Array]:
+    def _split(self, text: Text) -> list[Array]:
         cells = []
-        for number, fields in self._rows():
+        for number, fields in self._rows(text):
             if len(fields) > self.width:
                 raise self.text.error(f"expected {self.width} fields, found {len(fields)}", number)
             cells += fields + [""] * (self.width - len(fields))
@@ -160,3 +174,28 @@ class Table:
                 cause = "may have a decimal comma or a thousands separator: write all numbers like 1234.5"
                 raise refuse(commas[0], f"{excerpt(words[commas[0]])} {cause}")
         return np.array(values, dtype=np.float64)[codes]
+
+
+def _read_csv(data: bytes, separator: str, dtype: object, decimal: str) -> list[Array]:
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(data),
+            sep=separator,
+            header=None,
+            dtype=dtype,
+            decimal=decimal,
+            na_filter=False,  # NA is a name
+            low_memory=False,
+            skipinitialspace=separator in ",;|\t" and b'"' in data,
+            **EXACT_FLOATS,
+        )
+    except (ValueError, OverflowError):
+        return []
+    return [np.asarray(frame[column]) for column in frame]
+
+
+def _narrow(column: Array) -> Array:
+    """Small integers in 32 bits. What is neither integer nor float becomes objects, and is read again as words."""
+    if column.dtype.kind == "i" and column.min() > -(2**31) and column.max() < 2**31:
+        return column.astype(np.int32)
+    return column if column.dtype.kind in "if" else column.astype(object, copy=False)

@@ -25,6 +25,9 @@ BYTE_ORDER_MARKS = {  # UTF-32 comes first, since its mark starts like that of U
     codecs.BOM_UTF16_BE: "utf-16",
 }
 INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\x85": "\n", "\u2028": "\n", "\u2029": "\n"}
+# From escaped bytes. Five have no meaning in this code page; they stay distinct, and so do the names they are in.
+WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
+PASTED = rb"\x1b\[[\d;]*m|^```\w*[ \t]*$"  # a terminal's colours, and the fences of Markdown
 CHUNK = 2**17
 FILLED_LINE = re.compile(rb"^[ \t]*[^ \t\n].*", re.MULTILINE)
 
@@ -57,6 +60,8 @@ class Text:
             doubled = b"\r\r\n" in data[:4096]
             data = data.replace(b"\r\r\n" if doubled else b"\r\n", b"\n").replace(b"\r", b"\n")
         data = data.removesuffix(b"\x1a").replace(b"\f", b" ")  # the end-of-file mark of DOS; page breaks
+        if b"\x1b" in data or b"`" in data:
+            data = re.sub(PASTED, b"", data, flags=re.MULTILINE)
         if b"\0" in data or re.search(rb"[\x01-\x08\x0e-\x19]", data[:4096]):
             raise InputError("this is not a text file, nor a binary format that can be read", path)
         if not data or data.isspace():
@@ -140,9 +145,9 @@ def _decode(data: bytes, path: PathName) -> str:
     if declared := re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", data):
         with suppress(UnicodeError, LookupError):
             return data.decode(declared[1].decode())
+    escaped = data.decode(errors="surrogateescape")
+    stray = len(escaped) - len(escaped.encode(errors="ignore").decode())
+    mostly_utf8 = len(escaped) - len(escaped.encode("ascii", "ignore")) >= 2 * stray
     if b"\0" not in data:
-        log.info("%s: not UTF-8, so read as Windows-1252", Path(path).name)
-    try:
-        return data.decode("cp1252")
-    except UnicodeError:  # five bytes have no meaning there, and names that differ in them must stay distinct
-        return data.decode("latin-1").replace("\x85", "…")
+        log.info("%s: %d bytes are not UTF-8, and are read as Windows-1252", Path(path).name, stray)
+    return (escaped if mostly_utf8 else data.decode("ascii", "surrogateescape")).translate(WINDOWS_1252)

@@ -1,6 +1,7 @@
 """The vertices of an edge list that has no header to count them: the ids that appear."""
 
 import logging
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,8 @@ from sdplite.io.numerals import is_number, to_integer
 from sdplite.io.table import Table
 from sdplite.io.text import Text, excerpt
 
+PIECE = 2**15
+
 
 def number_vertices(table: Table, source: int, target: int, named: bool) -> tuple[Array, Array, Array | list[str]]:
     """Both ends of each row numbered from 0, and the labels: integers in rising order, or names as they appear.
@@ -18,17 +21,19 @@ def number_vertices(table: Table, source: int, target: int, named: bool) -> tupl
     """
     first, second = table.columns[source], table.columns[target]
     if _is_whole(first) and _is_whole(second) and not _has_leading_zeros(table.text):
-        return _rank(first.astype(np.int64, copy=False), second.astype(np.int64, copy=False))
+        return _rank(*(ids if ids.dtype.kind == "i" else ids.astype(np.int64) for ids in (first, second)))
     codes, padded = pd.factorize(np.column_stack([table.words(source), table.words(target)]).ravel())
-    recodes, unique = pd.factorize(np.array([name.strip() for name in padded], dtype=object))
-    codes, names = recodes[codes], unique.tolist()
+    # An accent may be part of its letter or a character of its own. The first spelling of a name is kept.
+    spellings = np.array([name.strip() for name in padded], dtype=object)
+    recodes, _ = pd.factorize(np.array([normalize("NFC", name) for name in spellings], dtype=object))
+    codes, names = recodes[codes], spellings[np.unique(recodes, return_index=True)[1]].tolist()
 
     def first_row(name: str) -> int:
         return int((codes == names.index(name)).argmax()) // 2
 
     if "" in names:
         raise table.error("a vertex is missing", first_row(""))
-    words = [name for name in names if not is_number(name) or name[-1].isalpha()]  # Nan is a name
+    words = [name for name in names if name[-1].isalpha() or not is_number(name)]  # Nan is a name
     if not words:
         ids = [to_integer(name) for name in names]
         if None in ids and not named:
@@ -67,14 +72,18 @@ def _has_leading_zeros(text: Text) -> bool:
 
 
 def _rank(first: Array, second: Array) -> tuple[Array, Array, Array]:
+    """Replace each id by its rank among the ids, in place where possible."""
     low, high = int(min(first.min(), second.min())), int(max(first.max(), second.max()))
     if low < 0 or high > min(8 * len(first), 2**31 - 2):  # too sparse for a look-up table
         codes, labels = pd.factorize(np.concatenate([first, second]), sort=True)
-        return codes[: len(first)], codes[len(first) :], labels
+        return codes[: len(first)], codes[len(first) :], labels.astype(np.int64)
+    # NumPy widens an index array before it uses it, which is cheap only within the cache.
+    pieces = [ids[start : start + PIECE] for ids in (first, second) for start in range(0, len(ids), PIECE)]
     present = np.zeros(high + 1, bool)
-    present[first] = present[second] = True
+    for piece in pieces:
+        present[piece.astype(np.intp)] = True
     labels = np.flatnonzero(present).astype(np.int64, copy=False)
-    if len(labels) == high - low + 1:
-        return np.subtract(first, low, dtype=np.int32), np.subtract(second, low, dtype=np.int32), labels
     ranks = np.cumsum(present, dtype=np.int32) - 1
-    return ranks[first], ranks[second], labels
+    for piece in pieces:
+        piece[:] = piece - low if len(labels) == high - low + 1 else ranks.take(piece)
+    return first, second, labels
