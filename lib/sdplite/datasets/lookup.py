@@ -1,0 +1,17 @@
+"""A user's word for a graph: a file if there is one, otherwise a Gset name."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from sdplite.datasets.gset import gset
+from sdplite.io.objects import as_graph
+from sdplite.problems.graph import Graph
+
+
+def is_gset_name(source: Any) -> bool:
+    return isinstance(source, str) and re.fullmatch(r"[Gg]\d+", source) is not None and not Path(source).is_file()
+
+
+def load_graph(source: Any, repeats: str = "once") -> Graph:
+    return as_graph(gset(source) if is_gset_name(source) else source, repeats)

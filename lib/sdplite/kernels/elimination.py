@@ -1,0 +1,120 @@
+"""Sparse Cholesky elimination, for as long as the matrix stays sparse. LAPACK factors the dense tail that is left."""
+
+from typing import Any
+
+import numpy as np
+from numba.extending import intrinsic
+
+from sdplite.arrays import Array
+from sdplite.kernels.jit import kernel
+from sdplite.kernels.lanczos import ONE, Matrix
+
+DENSE_FROM = 0.12  # of the remaining rows: a column this full is cheaper in the dense tail
+GONE = np.iinfo(np.int32).max
+
+
+@intrinsic
+def _count_bits(typing: Any, word: Any) -> Any:
+    return word(word), lambda context, builder, _, values: builder.ctpop(values[0])
+
+
+@kernel
+def minimum_degree(indptr: Array, indices: Array) -> tuple[Array, Array, Array]:
+    """Each vertex's place in a minimum-degree order, and the pattern (starts, places) of the sparse columns.
+
+    The elimination graph is kept as rows of bits, so this takes n²/8 bytes.
+    """
+    nodes = len(indptr) - 1
+    words = (nodes + 63) // 64
+    bits, degree = np.zeros((nodes, words), np.uint64), np.empty(nodes, np.int32)
+    for i in range(nodes):
+        degree[i] = indptr[i + 1] - indptr[i]
+        for entry in range(indptr[i], indptr[i + 1]):
+            bits[i, indices[entry] >> 6] |= ONE << np.uint64(indices[entry] & 63)
+    place, starts = np.empty(nodes, np.uint32), np.zeros(nodes + 1, np.int64)
+    pattern, used, done = np.empty(len(indices) + nodes, np.uint32), 0, 0
+    while done < nodes:
+        lowest = GONE
+        for i in range(nodes):
+            lowest = min(lowest, degree[i])
+        if lowest > DENSE_FROM * (nodes - done):
+            break
+        for pivot in range(nodes):  # one scan takes every vertex that is nearly as cheap
+            if degree[pivot] > lowest + lowest // 8:
+                continue
+            if used + nodes > len(pattern):
+                pattern = np.concatenate((pattern, pattern))
+            used = _eliminate(bits, degree, pivot, pattern, used)
+            place[pivot], starts[done + 1] = done, used
+            done += 1
+    tail = np.flatnonzero(degree != GONE)
+    for k in range(len(tail)):
+        place[tail[k]] = done + k
+    for entry in range(used):
+        pattern[entry] = place[pattern[entry]]
+    return place, starts[: done + 1], pattern[:used]
+
+
+@kernel
+def _eliminate(bits: Array, degree: Array, pivot: int, pattern: Array, used: int) -> int:
+    """Append the pivot's neighbours to `pattern` and join them to each other."""
+    first, degree[pivot] = used, GONE
+    for word in range(bits.shape[1]):
+        left = bits[pivot, word]
+        while left:
+            rest = left & (left - ONE)
+            pattern[used] = 64 * word + _count_bits((left ^ rest) - ONE)
+            used, left = used + 1, rest
+    for entry in range(first, used):
+        i, count = pattern[entry], np.uint64(0)
+        for word in range(bits.shape[1]):
+            bits[i, word] |= bits[pivot, word]
+            count += _count_bits(bits[i, word])
+        for gone in (np.int64(i), pivot):
+            bits[i, gone >> 6] ^= ONE << np.uint64(gone & 63)
+        degree[i] = count - 2
+    return used
+
+
+@kernel
+def dense_tail(matrix: Matrix, place: Array, starts: Array, pattern: Array, tail: Array) -> bool:
+    """Eliminate the sparse columns (each with its `pattern` sorted); return False at a pivot that is not positive.
+
+    The upper triangle of `tail` gets the Schur complement.
+    """
+    indptr, indices, values, diagonal = matrix
+    nodes, sparse = len(place), len(starts) - 1
+    vertex = np.empty(nodes, np.int64)
+    for i in range(nodes):
+        vertex[place[i]] = i
+    lower, work, position = np.empty(len(pattern)), np.zeros(nodes), starts.astype(np.uint64)
+    # Linked lists of the finished columns, by the row of their next entry.
+    first_waiting, next_waiting = np.full(nodes, -1), np.full(nodes, -1)
+    for j in range(nodes):
+        work[j] = diagonal[vertex[j]]
+        for entry in range(indptr[vertex[j]], indptr[vertex[j] + 1]):
+            if place[indices[entry]] > j:
+                work[place[indices[entry]]] = values[entry]
+        column = first_waiting[j]
+        while column >= 0:
+            following, multiple = next_waiting[column], lower[position[column]]
+            for entry in range(position[column], np.uint64(starts[column + 1])):
+                work[pattern[entry]] -= multiple * lower[entry]
+            position[column] += ONE
+            if position[column] < starts[column + 1]:
+                row = pattern[position[column]]
+                next_waiting[column], first_waiting[row] = first_waiting[row], column
+            column = following
+        if j >= sparse:
+            for row in range(j, nodes):
+                tail[j - sparse, row - sparse], work[row] = work[row], 0.0
+            continue
+        if not work[j] > 0:
+            return False
+        root = np.sqrt(work[j])
+        for entry in range(starts[j], starts[j + 1]):
+            lower[entry], work[pattern[entry]] = work[pattern[entry]] / root, 0.0
+        if starts[j] < starts[j + 1]:
+            row = pattern[starts[j]]
+            next_waiting[j], first_waiting[row] = first_waiting[row], j
+    return True

@@ -1,0 +1,106 @@
+"""Coordinate ascent on the rows of a factor V, whose width is a multiple of 16. C's off-diagonal part is in CSR."""
+
+from typing import Any
+
+import numpy as np
+from numba import prange, uint64
+
+from sdplite.arrays import Array
+from sdplite.kernels.jit import inlined_kernel, kernel, threaded_kernel
+from sdplite.kernels.lanczos import CHUNK, ONE
+from sdplite.kernels.simd import BLOCK, load_block, prefetch, splat, store, total, widen
+
+Rows = tuple[Array, Array, Array]
+GROUP = 32
+AHEAD = np.uint64(24)  # entries between asking for a neighbour's row and reading it
+CACHED_BYTES = 1 << 20  # smaller factors sit in the cache anyway
+
+
+@inlined_kernel
+def _gather(rows: Rows, factor: Array, i: int, column: int) -> Any:
+    """Sixteen columns of Σⱼ≠ᵢ Cᵢⱼvⱼ."""
+    indptr, indices, values = rows
+    rank, start = uint64(factor.shape[1]), uint64(column)
+    entry, stop = uint64(indptr[i]), uint64(indptr[i + 1])
+    if factor.nbytes > CACHED_BYTES and stop + AHEAD < uint64(len(indices)):
+        for later in range(entry + AHEAD, stop + AHEAD):
+            prefetch(factor, indices[later] * rank + start)
+    even = odd = splat(0.0, load_block(factor, 0))
+    while entry + ONE < stop:
+        even += values[entry] * load_block(factor, indices[entry] * rank + start)
+        odd += values[entry + ONE] * load_block(factor, indices[entry + ONE] * rank + start)
+        entry += ONE + ONE
+    if entry < stop:
+        even += values[entry] * load_block(factor, indices[entry] * rank + start)
+    return even + odd
+
+
+@kernel
+def move_rows(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, first: int, last: int) -> None:
+    """Move each row to its best position g / max(‖g‖, floor), overshoot by `excess`, and return to the sphere.
+
+    Row k of `rows` and of `floor` belongs to the vertex `order[k]`, and no edge joins two of first..last − 1. So they
+    can move in groups, whose square roots and divisions overlap. A positive `floor`, −Cᵢᵢ under diag X ≤ 1, lets a row
+    stay inside the ball.
+    """
+    rank, real = factor.shape[1], factor.dtype.type
+    pull, numbers = np.empty((GROUP, rank), factor.dtype), np.empty((5, GROUP), factor.dtype)
+    one, two, back, tiny = real(1), real(2), real(excess), real(1e-15)
+    for start in range(first, last, GROUP):
+        size = min(GROUP, last - start)
+        for k in range(size):
+            squares = crosses = owns = splat(0.0, load_block(factor, 0))
+            for column in range(0, rank, BLOCK):
+                part, own = _gather(rows, factor, start + k, column), load_block(factor, order[start + k] * rank + column)
+                store(pull, k * rank + column, part)
+                squares += part * part
+                crosses += part * own
+                owns += own * own
+            numbers[0, k], numbers[1, k], numbers[2, k] = total(squares), total(crosses), total(owns)
+        for k in range(size):
+            length, least = np.sqrt(numbers[0, k]), floor[uint64(start + k)]
+            forward = (one + back) / max(length, least, tiny)
+            norm = np.sqrt(forward * (forward * numbers[0, k] - two * back * numbers[1, k]) + back * back * numbers[2, k])
+            shrink = one / (max(norm, one) if length < least else norm)
+            moves = max(length, least) > tiny
+            numbers[3, k], numbers[4, k] = forward * shrink if moves else real(0), back * shrink if moves else -one
+        for k in range(size):
+            for column in range(0, rank, BLOCK):
+                offset = order[start + k] * rank + column
+                moved = numbers[3, k] * load_block(pull, k * rank + column) - numbers[4, k] * load_block(factor, offset)
+                store(factor, offset, moved)
+
+
+@kernel
+def sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, colours: Array) -> None:
+    """Move every row once. `colours` bounds the independent sets."""
+    for colour in range(len(colours) - 1):
+        move_rows(rows, order, floor, factor, excess, colours[colour], colours[colour + 1])
+
+
+@threaded_kernel
+def threaded_sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, colours: Array) -> None:
+    """`sweep` on all threads, with the same result."""
+    indptr, indices, values = rows
+    for colour in range(len(colours) - 1):
+        first, last = colours[colour], colours[colour + 1]
+        for chunk in prange((last - first + CHUNK - 1) // CHUNK):
+            start = first + np.int64(chunk) * CHUNK
+            move_rows((indptr, indices, values), order, floor, factor, excess, start, min(start + CHUNK, last))
+
+
+@kernel
+def residual_rows(rows: Rows, order: Array, least: Array, factor: Array, residual: Array) -> Array:
+    """Returns sᵢ = gᵢ·vᵢ for gᵢ = Σⱼ≠ᵢ Cᵢⱼvⱼ, but at least `least[i]`. Row i of `residual` gets gᵢ − sᵢvᵢ."""
+    nodes, rank = factor.shape
+    alignment = np.empty(nodes)
+    for k in range(nodes):
+        i, crosses = order[k], splat(0.0, widen(load_block(factor, 0)))
+        for column in range(0, rank, BLOCK):
+            part = _gather(rows, factor, k, column)
+            store(residual, i * rank + column, part)
+            crosses += widen(part) * widen(load_block(factor, i * rank + column))
+        alignment[i] = max(total(crosses), least[i])
+        for offset in range(i * rank, (i + 1) * rank, BLOCK):
+            store(residual, offset, load_block(residual, offset) - alignment[i] * load_block(factor, offset))
+    return alignment

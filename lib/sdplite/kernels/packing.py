@@ -1,0 +1,79 @@
+"""Passes over the constraints a(X) ≤ b of several runs at once. Arrays have one row per run."""
+
+import numpy as np
+
+from sdplite.arrays import Array
+from sdplite.kernels.jit import kernel, reducing_kernel
+
+
+@reducing_kernel
+def barrier_along(slack: Array, change: Array, step: Array, wanted: Array) -> tuple[Array, Array]:
+    """The first two derivatives of γ ↦ −Σ log(slack + γ·change) at `step`; infinite slope outside the domain."""
+    slope, curvature = np.zeros(len(step)), np.ones(len(step))
+    for run in range(len(step)):
+        if wanted[run]:
+            first, second, outside, length = 0.0, 0.0, 0, step[run]
+            for i in range(slack.shape[1]):
+                moved = slack[run, i] + length * change[run, i]
+                ratio = change[run, i] / moved
+                first -= ratio
+                second += ratio * ratio
+                outside += moved <= 0
+            slope[run], curvature[run] = (np.inf, 1.0) if outside else (first, second)
+    return slope, curvature
+
+
+@kernel
+def slack_change(loads: Array, trace: Array, capacity: Array, slack: Array, change: Array) -> None:
+    """How the slack changes on the way to the atom, whose constraint values are trace·loads."""
+    for run in range(len(trace)):
+        size = trace[run]
+        for i in range(len(capacity)):
+            change[run, i] = capacity[i] - size * loads[run, i] - slack[run, i]
+
+
+@kernel
+def move_slack(slack: Array, change: Array, step: Array) -> Array:
+    """Take the steps, and return whether each run is still strictly feasible."""
+    feasible = np.empty(len(step), np.bool_)
+    for run in range(len(step)):
+        length, outside = step[run], 0
+        for i in range(slack.shape[1]):
+            slack[run, i] += length * change[run, i]
+            outside += not slack[run, i] > 0
+        feasible[run] = outside == 0
+    return feasible
+
+
+@kernel
+def squared_differences(vectors: Array, tails: Array, heads: Array, out: Array) -> None:
+    for run in range(len(vectors)):
+        vector = vectors[run]
+        for edge in range(len(tails)):
+            out[run, edge] = (vector[tails[edge]] - vector[heads[edge]]) ** 2
+
+
+@kernel
+def shrink_worst_vertices(
+    tails: Array, heads: Array, capacity: Array, squares: Array, inner: Array, incidence: tuple[Array, Array], limit: int
+) -> Array:
+    """Scales s such that diag(s)·X·diag(s) has no edge more than 0.1 % too long, or as near as `limit` steps get.
+
+    Each step divides the longer end of the most violated edge by that edge's ratio. `squares` is diag X, `inner` holds
+    X on the edges, and `incidence` lists each vertex's edges in CSR form.
+    """
+    starts, edges = incidence
+    scale = np.ones(len(squares))
+    ratio = (squares[tails] + squares[heads] - 2 * inner) / capacity
+    for _ in range(limit):
+        worst = np.argmax(ratio)
+        if ratio[worst] <= 1.001:
+            break
+        i, j = tails[worst], heads[worst]
+        vertex = i if scale[i] ** 2 * squares[i] >= scale[j] ** 2 * squares[j] else j
+        scale[vertex] /= ratio[worst]
+        for edge in edges[starts[vertex] : starts[vertex + 1]]:
+            i, j = tails[edge], heads[edge]
+            length = scale[i] ** 2 * squares[i] + scale[j] ** 2 * squares[j] - 2 * scale[i] * scale[j] * inner[edge]
+            ratio[edge] = length / capacity[edge]
+    return scale

@@ -1,0 +1,142 @@
+"""The homotopy papers' template (P): minimise g(x) over a compact set, with an affine image of x inside a cone."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sdplite.arrays import Array
+from sdplite.problems.barriers import Barrier
+from sdplite.problems.errors import InputError
+
+
+def inner(left: Array, right: Array) -> float:
+    return float(np.vdot(left, right).real)
+
+
+class Domain(Protocol):
+    """A compact convex set."""
+
+    def minimiser(self, direction: Array) -> Array:
+        """A point of the set with the least inner product with `direction`."""
+
+    def contains(self, x: Array) -> bool: ...
+
+
+@dataclass(frozen=True)
+class Spectrahedron:
+    """X ⪰ 0 with tr X ≤ `trace`, or equal to it if `exact`. It is complex if the start is."""
+
+    trace: float = 1.0
+    exact: bool = False
+
+    def minimiser(self, direction: Array) -> Array:
+        values, vectors = np.linalg.eigh((direction + direction.conj().T) / 2)
+        return self.trace * (self.exact or values[0] < 0) * np.outer(vectors[:, 0], vectors[:, 0].conj())
+
+    def contains(self, x: Array) -> bool:
+        if x.ndim != 2 or x.shape[0] != x.shape[1] or not np.allclose(x, x.conj().T):
+            return False
+        return Simplex(self.trace, self.exact).contains(np.linalg.eigvalsh(x))
+
+
+@dataclass(frozen=True)
+class Simplex:
+    """x ≥ 0 with Σx ≤ `total`, or equal to it if `exact`."""
+
+    total: float = 1.0
+    exact: bool = False
+
+    def minimiser(self, direction: Array) -> Array:
+        corner = np.zeros_like(direction)
+        corner.flat[direction.argmin()] = self.total * (self.exact or direction.min() < 0)
+        return corner
+
+    def contains(self, x: Array) -> bool:
+        unused = 1 - x.sum() / self.total
+        return bool(x.min() >= -1e-9 * self.total and unused >= -1e-9 and (unused <= 1e-9 or not self.exact))
+
+
+@dataclass(frozen=True)
+class Box:
+    lower: Array | float
+    upper: Array | float
+
+    def minimiser(self, direction: Array) -> Array:
+        return np.where(direction > 0, self.lower, self.upper).astype(np.float64)
+
+    def contains(self, x: Array) -> bool:
+        slack = 1e-9 * (np.abs(self.lower) + np.abs(self.upper))
+        return bool((x >= self.lower - slack).all() and (x <= self.upper + slack).all())
+
+
+class Linear:
+    """g(x) = ⟨cost, x⟩."""
+
+    def __init__(self, cost: ArrayLike) -> None:
+        self.cost = np.asarray(cost)
+
+    def value(self, x: Array) -> float:
+        return inner(self.cost, x)
+
+    def gradient(self, x: Array) -> Array:
+        return self.cost
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """A convex g, which the oracle sees through its gradient. `spread` stands in for its range Ω over the set."""
+
+    value: Callable[[Array], float]
+    gradient: Callable[[Array], Array]
+    spread: float
+
+
+def _flat(pieces: Any) -> Array:
+    """One real vector from an array or a tuple of arrays. A complex entry takes two places."""
+    arrays = (np.asarray(piece) for piece in (pieces if isinstance(pieces, tuple) else (pieces,)))
+    return np.concatenate([np.ravel(array.astype(np.result_type(array, np.float64))).view(np.float64) for array in arrays])
+
+
+class Template:
+    """min `objective` over `domain`, with `affine(x)` in the cone of `barrier`, from a strictly feasible `start`.
+
+    `affine` returns an array, or for a product of cones a tuple of arrays. Its matrix is found by evaluating it on each
+    unit vector and is kept dense, so the template is for problems with up to a few thousand unknowns.
+    """
+
+    def __init__(
+        self, objective: Linear | Smooth, domain: Domain, barrier: Barrier, affine: Callable[[Array], Any], start: ArrayLike
+    ) -> None:
+        self.objective, self.domain, self.barrier = objective, domain, barrier
+        self.start = np.array(start, dtype=np.result_type(np.asarray(start), np.float64))
+        self._constant = _flat(affine(np.zeros_like(self.start)))
+        if len(self._constant) != barrier.size:
+            raise InputError(f"the affine map gives {len(self._constant)} real numbers; the cone has {barrier.size}")
+        units = (self._shaped(unit) for unit in np.eye(len(_flat(self.start))))
+        self._matrix = np.array([_flat(affine(unit)) - self._constant for unit in units]).T
+        if any(not np.allclose(self.image(x), _flat(affine(x))) for x in (self.start, 0.3 - 1.7 * self.start)):
+            raise InputError("the constraint map is not affine")
+        if not domain.contains(self.start) or not np.isfinite(barrier.value(self.image(self.start))):
+            raise InputError("the start must lie in the set, and its image strictly inside the cone")
+        if np.shape(objective.gradient(self.start)) != self.start.shape:
+            raise InputError(f"the objective's gradient must have the start's shape, {self.start.shape}")
+
+    def _shaped(self, flat: Array) -> Array:
+        return np.ascontiguousarray(flat).view(self.start.dtype).reshape(self.start.shape)
+
+    def image(self, x: Array) -> Array:
+        return self._matrix @ _flat(x.astype(self.start.dtype)) + self._constant
+
+    def adjoint(self, z: Array) -> Array:
+        return self._shaped(z @ self._matrix)
+
+    @property
+    def spread(self) -> float:
+        """Ω, the range of g over the set."""
+        if isinstance(self.objective, Smooth):
+            return self.objective.spread
+        cost = self.objective.cost
+        return inner(cost, self.domain.minimiser(-cost) - self.domain.minimiser(cost)) or 1.0

@@ -1,0 +1,1 @@
+"""Pham, Griggs and Saunderson's Frank-Wolfe method for the Max-Cut SDP."""

@@ -1,0 +1,1 @@
+"""Dvurechensky, Shtern and Staudigl's conditional-gradient homotopy. Equation numbers follow the revision."""

@@ -1,0 +1,115 @@
+"""The homotopy for any instance of the template (P)."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from sdplite.arrays import Array
+from sdplite.problems.errors import InputError
+from sdplite.problems.result import Result, Status, TemplateSolution, relative_gap
+from sdplite.problems.template import Linear, Template, inner
+from sdplite.solvers.homotopy.method import Homotopy, Setting
+from sdplite.solvers.options import checked_run
+from sdplite.solvers.run import logarithmic_grid
+
+# (direction, x, δ, θ) ↦ s with ⟨direction, x − s⟩ ≥ δ·(the largest possible − θ)
+InexactOracle = Callable[[Array, Array, float, float], Array]
+
+
+class TemplatePoint:
+    """One run's point. `lower` is the best bound g(x) − Gap − ν/t so far: (6.4) of 2022, by Lemma 2.2's argument."""
+
+    def __init__(self, template: Template, oracle: InexactOracle | None = None) -> None:
+        self.template, self.oracle = template, oracle
+        self.nu, self.spread = template.barrier.nu, template.spread
+        self.x, self.image = template.start.copy(), template.image(template.start)
+        self.lower = -np.inf
+
+    @property
+    def value(self) -> float:
+        return self.template.objective.value(self.x)
+
+    def look(self, t: Array, delta: Array, theta: Array) -> Array:
+        template = self.template
+        direction = template.objective.gradient(self.x) + template.adjoint(template.barrier.gradient(self.image)) / t[0]
+        exact = self.oracle is None
+        atom = template.domain.minimiser(direction) if self.oracle is None else self.oracle(direction, self.x, delta[0], theta[0])
+        self.change, self.image_change = atom - self.x, template.image(atom) - self.image
+        gap = -inner(direction, self.change)
+        self.lower = max(self.lower, self.value - (gap if exact else gap / delta[0] + theta[0]) - self.nu / t[0])
+        return np.array([gap])
+
+    def barrier_along(self, step: Array, wanted: Array) -> tuple[Array, Array]:
+        barrier, image = self.template.barrier, self.image + step[0] * self.image_change
+        if not np.isfinite(barrier.value(image)):
+            return np.array([np.inf]), np.ones(1)
+        slope, curvature = barrier.gradient(image) @ self.image_change, barrier.curvature(image, self.image_change)
+        return np.array([slope]), np.array([max(curvature, 1e-300)])
+
+    def objective_along(self, step: Array) -> tuple[Array, float]:
+        objective = self.template.objective
+
+        def slope(length: float) -> float:
+            return inner(objective.gradient(self.x + length * self.change), self.change)
+
+        here = slope(step[0])
+        if not np.isfinite(here):
+            return np.array([np.inf]), 0.0
+        bend = 0.0 if isinstance(objective, Linear) else (here - slope(0.999 * step[0])) / (0.001 * step[0])
+        return np.array([here]), max(bend, 0.0)
+
+    def move(self, step: Array) -> None:
+        self.x = self.x + step[0] * self.change
+        self.image = self.image + step[0] * self.image_change
+
+
+def solve_template(
+    template: Template,
+    setting: Setting | None = None,
+    *,
+    tol: float = 5e-2,
+    error: float | None = None,
+    oracle: InexactOracle | None = None,
+    max_iterations: int = 10**5,
+    time_limit: float | None = None,
+) -> Result:
+    """Minimise by the homotopy until the relative gap is `tol`. Every iterate is feasible; `upper` is the last one's value.
+
+    With an absolute `error` it instead runs the rounds that the papers prescribe for it. `oracle` replaces the set's
+    exact one; the lower bound then rests on its (δ, θ) promise, and is not marked as certified.
+    """
+    setting = setting or Setting()
+    if not (setting.line_search or isinstance(template.objective, Linear)):
+        raise InputError("the analytic step needs a linear objective: use the line search")
+    run = checked_run(tol, max_iterations, time_limit)
+    point = TemplatePoint(template, oracle)
+    method, marks = Homotopy(point, [setting]), set(logarithmic_grid(max_iterations).tolist())
+    calls = iter(method)
+
+    def gap() -> float:
+        return relative_gap(point.lower, point.value, point.spread)
+
+    def finished() -> bool:
+        return gap() <= tol if error is None else method.rounds[0] >= setting.rounds(point.spread, error)
+
+    with run.catching_interrupts():
+        while not finished() and method.active[0] and run.ended_by is None:
+            moved = next(calls)[0]
+            run.iterations = int(method.steps[0])
+            if moved and run.iterations in marks:
+                run.record(lower=point.lower, upper=point.value, objective=point.value)
+    status: Status = "solved" if gap() <= tol else run.ended_by or "stalled"
+    return Result(
+        method=setting.name,
+        status=status,
+        lower=float(point.lower),
+        upper=point.value,
+        gap=gap(),
+        certified="exact" if oracle is None and np.isfinite(point.lower) else "no",
+        residual=0.0 if np.isfinite(template.barrier.value(template.image(point.x))) else np.inf,
+        objective=point.value,
+        iterations=run.iterations,
+        seconds=run.seconds,
+        solution=TemplateSolution(point.x),
+        trace=run.trace,
+    )

@@ -1,0 +1,32 @@
+"""Checks of the options that all solving functions share."""
+
+import math
+from numbers import Integral, Real
+
+import numpy as np
+
+from sdplite.problems.errors import InputError
+from sdplite.solvers.run import Progress, Run
+
+
+def require_positive(name: str, value: object, below: float = math.inf) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < below:
+        raise InputError(f"{name} must be a number above 0{f' and below {below:g}' * (below < math.inf)}, not {value!r}")
+
+
+def require_count(name: str, value: object, least: int = 0) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def checked_run(tol: float, max_iterations: int, time_limit: float | None, progress: Progress | None = None) -> Run:
+    require_positive("tol", tol, below=1)
+    require_count("max_iterations", max_iterations)
+    if time_limit is not None and time_limit != math.inf:
+        require_positive("time_limit", time_limit)
+    return Run(max_iterations, time_limit, progress)
+
+
+def checked_generator(seed: int) -> np.random.Generator:
+    require_count("seed", seed)
+    return np.random.default_rng(seed)

@@ -1,0 +1,88 @@
+"""The clock, the limits and the trace of one solver run."""
+
+import contextlib
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from sdplite.problems.result import Status, Trace
+
+Progress = Callable[[dict[str, float]], None]
+
+
+def logarithmic_grid(last: int, per_decade: int = 30) -> np.ndarray:
+    """Counts from 1 to `last`, evenly spaced on a log scale. It holds each power of ten."""
+    exponents = np.arange(math.ceil(per_decade * math.log10(max(last, 1))) + 1) / per_decade
+    return np.unique(np.minimum(np.round(10**exponents), last)).astype(np.int64)
+
+
+def as_trace(rows: list[dict[str, float]]) -> Trace:
+    """Columns from rows. A row that lacks a column gives NaN."""
+    names = dict.fromkeys(name for row in rows for name in row)
+    return {name: np.array([row.get(name, np.nan) for row in rows]) for name in names}
+
+
+class Run:
+    """Iterating over a run counts iterations, and ends at a limit or after Ctrl-C; `ended_by` then says which."""
+
+    def __init__(
+        self, max_iterations: int = 10**5, time_limit: float | None = None, progress: Progress | None = None
+    ) -> None:
+        self.max_iterations, self.progress = max_iterations, progress
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.iterations = 0
+        self.interrupted = False
+        self.unit = 1.0  # a solver that has rescaled its problem sets this, to record values in the user's units
+        self.rows: list[dict[str, float]] = []
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    def out_of_time(self) -> bool:
+        return self.interrupted or self.seconds >= self.time_limit
+
+    @property
+    def ended_by(self) -> Status | None:
+        if self.out_of_time():
+            return "interrupted" if self.interrupted else "time_limit"
+        return "iteration_limit" if self.iterations >= self.max_iterations else None
+
+    def __iter__(self) -> Iterator[int]:
+        while self.ended_by is None:
+            self.iterations += 1
+            yield self.iterations - 1
+
+    def record(self, **values: float) -> None:
+        scaled = {name: float(value) * self.unit for name, value in values.items()}
+        self.rows.append({"iteration": self.iterations, "seconds": self.seconds, **scaled})
+        if self.progress is not None:
+            self.progress(self.rows[-1])
+
+    @property
+    def trace(self) -> Trace:
+        return as_trace(self.rows)
+
+    @contextlib.contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Let the first Ctrl-C end the run in good order. A second one raises KeyboardInterrupt as usual."""
+        previous = signal.getsignal(signal.SIGINT)
+        if threading.current_thread() is not threading.main_thread() or not callable(previous):
+            yield
+            return
+
+        def note_interrupt(*_: Any) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, previous)
+
+        signal.signal(signal.SIGINT, note_interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)
