@@ -25,7 +25,7 @@ def strip_comments(text: Text) -> tuple[Text, str]:
     if text.holds(b"#", b"%", b"/"):
         text = text.substitute(rb"^[ \t]*(?:[#%]|//).*")
         # After data, the mark must follow a number or stand alone: "Gate #3" and "50 %" are names.
-        text = text.substitute(rb'(?<=\d)[ \t]+(?:#|%|//)[^"\n,;]*$|[ \t]#[ \t][^"\n]*$')
+        text = text.substitute(rb'(?<=\d)[ \t]++(?:#|%|//)[^"\n,;]{0,200}+$|[ \t]#[ \t][^"\n]{0,200}+$')
     return text, remark
 
 
@@ -65,8 +65,8 @@ def _vote(lines: list[str]) -> str:
 
 def _unpack_attributes(text: Text) -> Text:
     """`u v {'weight': 1.5}`, as networkx writes it, becomes `u v 1.5`."""
-    weight = rb"""[ \t]\{.*?['"](?i:weight)['"]: *(?:np\.\w+\()?['"]?([^,})'"\n]*).*\}[ \t]*$"""
-    text = text.substitute(weight, rb" \1")
+    ends = rb"^(?=.*\}[ \t]*$)([^{\n]*+)\{"  # a line that was cut lacks the last brace, and stays a fault
+    text = text.substitute(ends + rb""".*?['"](?i:weight)['"]: *(?:np\.\w+\()?['"]?([^,})'"\n]*).*""", rb"\1 \2")
     if text.holds(b"{'", b'{"'):
         text.note("edge attributes other than 'weight' are ignored", logging.WARNING)
-    return text.substitute(rb"[ \t]\{.*\}[ \t]*$")
+    return text.substitute(ends + rb".*", rb"\1")

@@ -13,6 +13,7 @@ from sdplite.io.text import Line, Text, excerpt
 
 Rows = list[list[str]]
 TITLE_LINES = 20
+MISSING = ("na", "n/a", "#n/a", "null", "none")  # a weight that is missing, not the name of a column
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,12 @@ def find_layout(text: Text, format: str | None) -> Layout:
     if not lines:
         raise text.error("the file has only comments and empty rows")
     rows = [split_fields(line.text, delimiter) for line in lines]
-    top = _count_title_lines(text, lines, rows)
-    if top:
-        text.note(f"the text above line {lines[top].number}, from {excerpt(lines[0].text)} on, is taken as a title")
+    top = _count_title_lines(text, lines, rows, delimiter)
     line, row, rest = lines[top], rows[top], rows[top + 1 :]
+    if top:
+        doubtful = len(rows[top - 1]) == 2 and not _wordy(row) and not is_number(row[0])  # an edge without its weight?
+        title = f"the text above line {line.number}, from {excerpt(lines[0].text)} on, is taken as a title"
+        text.note(title, logging.WARNING if doubtful else logging.INFO)
 
     if _is_header(row, rest, text.after(line), delimiter, format):
         return _named_layout(text.after(line), delimiter, row, rest, line)
@@ -79,7 +82,7 @@ def _recurs(row: list[str], below: Text) -> bool:
     return any(pattern.search(below.data, below.start, below.start + 2**22) for pattern in patterns)
 
 
-def _count_title_lines(text: Text, lines: list[Line], rows: Rows) -> int:
+def _count_title_lines(text: Text, lines: list[Line], rows: Rows, delimiter: str) -> int:
     """The lines above a clear header; or else those that are unlike the table and do not name its vertices."""
     candidates = range(min(TITLE_LINES, len(rows) - 1))
     for k in candidates:
@@ -96,20 +99,21 @@ def _count_title_lines(text: Text, lines: list[Line], rows: Rows) -> int:
         row, rest = rows[k], rows[k + 1 :]
         numbered = _numeric(rest, 0) and _numeric(rest, 1)
         fits = len(row) == _usual_width(rest[len(rest) // 2 :])
-        if fits and not (numbered and _wordy(row) and _wordy(rest[0])):
+        caption = _wordy(rest[0]) or (delimiter == SPACES and len(row) == 2)  # as opposed to the names of columns
+        if fits and not (numbered and _wordy(row) and caption):
             return k
         if any(map(is_number, row[:1])) or (not numbered and _recurs(row, text.after(lines[k]))):
             return k
         if len(row) > 2 and not numbered and any(map(is_number, row)) and _numeric(rest, len(row) - 2):
             return k
-    return len(candidates) if len(rows[len(candidates)]) > 1 else 0
+    return 0 if _wordy(rows[len(candidates)]) else len(candidates)
 
 
 def _is_header(row: list[str], rest: Rows, below: Text, delimiter: str, format: str | None) -> bool:
     """Does the row name the columns?"""
     if row in (["", "0", "1"], ["", "0", "1", "2"]) or (format == "csv" and row in (["0", "1"], ["0", "1", "2"])):
         return True  # the names that pandas gives to columns
-    if len(row) < 2 or not _wordy(row) or format == "gset":
+    if len(row) < 2 or not _wordy(row) or format == "gset" or row[-1].lower() in MISSING:
         return False
     if format == "csv" or (len(row) > 2 and any(_numeric(rest, k) for k in range(min(len(row) + 1, 50)))):
         return bool(format == "csv" or find_ends(row) or not _recurs(row, below))

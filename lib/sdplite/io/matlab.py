@@ -16,7 +16,9 @@ from sdplite.problems.errors import InputError
 from sdplite.problems.graph import Graph
 
 HEADER_BYTES = 128
-COMPRESSED = 15  # the type of a data element
+MATRIX, COMPRESSED = 14, 15  # types of data elements
+NUMERIC_CLASSES, SPARSE, COMPLEX = range(5, 16), 5, 0x800  # in the flags of an array
+PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 
 
 def looks_like_matlab(data: bytes) -> bool:
@@ -33,7 +35,7 @@ def parse_matlab(data: bytes, path: PathName) -> Graph:
     if data.startswith(b"MATLAB 7.3"):
         raise InputError("MATLAB 7.3 files are HDF5, which is not read: save it with -v7, or as Matrix Market", path)
     try:
-        _check_compressed(data, path)
+        _check_variables(data, path)
         with warnings.catch_warnings(action="ignore"):
             variables = loadmat(io.BytesIO(data))
         matrices = _square_matrices(variables)
@@ -64,15 +66,38 @@ def _square_matrices(variables: dict[str, object]) -> dict[str, object]:
     return found
 
 
-def _check_compressed(data: bytes, path: PathName) -> None:
-    """Apply the limit on archives to the compressed variables, before SciPy expands them."""
+def _check_variables(data: bytes, path: PathName) -> None:
+    """SciPy expands a compressed variable without limit, and an element of an unknown type crashes it."""
     tag = struct.Struct("<II" if data[HEADER_BYTES - 2 : HEADER_BYTES] == b"IM" else ">II")
     position, unpacked = HEADER_BYTES, 0
     while position + tag.size <= len(data):
         kind, size = tag.unpack_from(data, position)
         start, position = position + tag.size, position + tag.size + size
-        if kind == COMPRESSED:
+        if kind == MATRIX:
+            _check_elements(memoryview(data)[start:position], tag)
+        elif kind == COMPRESSED:  # its checksum shows any damage
             stream, step = zlib.decompressobj(), CHUNK // 64
             for offset in range(start, min(position, len(data)), step):
                 unpacked += len(stream.decompress(data[offset : min(offset + step, position)]))
                 check_expansion(offset, unpacked, path)
+
+
+def _check_elements(data: memoryview, tag: struct.Struct) -> None:
+    position, kinds = 0, []
+    while position + tag.size <= len(data):
+        kind, size = tag.unpack_from(data, position)
+        position += tag.size
+        if kind >> 16:  # a small element, stored within its tag
+            kind, size = kind & 0xFFFF, 0
+        if position + size > len(data) or (kind != MATRIX and kind not in PLAIN_TYPES):
+            raise ValueError(f"an element of type {kind} and {size} bytes")
+        if kind == MATRIX:
+            _check_elements(data[position : position + size], tag)
+        position += size + -size % 8
+        kinds.append(kind)
+    # An array of numbers has flags, a shape, a name, two index vectors if sparse, and two parts if complex.
+    flags = tag.unpack_from(data, tag.size)[0] if kinds else 0
+    if flags & 0xFF in NUMERIC_CLASSES:
+        expected = 4 + 2 * (flags & 0xFF == SPARSE) + bool(flags & COMPLEX)
+        if MATRIX in kinds or len(kinds) < expected:
+            raise ValueError("an array lacks one of its parts")

@@ -75,7 +75,8 @@ def _parse(text: Text, kind: str, parser: Any, content: str, **options: object) 
             return parser(content, **options)
     except Exception as error:  # networkx lets a dozen types through for a damaged file
         place = re.search(r"(?:: line |at \()(\d+), ", str(error))
-        raise text.error(f"this is not valid {kind}: {str(error)[:200]}", int(place[1]) if place else None) from None
+        line = text.first_line - 1 + int(place[1]) if place else None
+        raise text.error(f"this is not valid {kind}: {str(error)[:200]}", line) from None
 
 
 def _file_graph(

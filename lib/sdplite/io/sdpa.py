@@ -55,10 +55,11 @@ def parse_sdpa(text: Text, repeats: str) -> BlockSDP:
 def looks_like_sdpa(text: Text) -> bool:
     """Do two lines with one number each come first, and longer lines of numbers after them?"""
     start = replace(text, data=text.data[: text.data.find(b"\n", 2**16) + 1 or None])
-    lines = _bare(start).head(TITLE_LINES + 4)
-    counts = [len(_leading_numbers(line)) for line in lines]
-    title = len(list(takewhile(lambda count: count == 0, counts)))
-    return counts[title : title + 2] == [1, 1] and max(counts[title + 2 :], default=0) > 2
+    lines = _bare(start).head(200)
+    title = len(list(takewhile(lambda line: not _leading_numbers(line), lines[:TITLE_LINES])))
+    header, rest = lines[title : title + 2], lines[title + 2 :]
+    alone = all(_leading_numbers(line) and sum(map(is_number, line.text.split()[:3])) == 1 for line in header)
+    return alone and any(len(_leading_numbers(line)) > 2 for line in rest)
 
 
 def _bare(text: Text) -> Text:

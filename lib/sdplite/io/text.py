@@ -29,7 +29,7 @@ INVISIBLE = {"\ufeff": "", "\u200b": "", "\xa0": " ", "\u202f": " ", "\x85": "\n
 WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)}
 PASTED = rb"\x1b\[[\d;]*m|^```\w*[ \t]*$"  # a terminal's colours, and the fences of Markdown
 CHUNK = 2**17
-FILLED_LINE = re.compile(rb"^[ \t]*[^ \t\n].*", re.MULTILINE)
+FILLED_LINE = re.compile(rb"[^ \t\n].*")
 
 
 class Line(NamedTuple):
@@ -66,7 +66,8 @@ class Text:
             raise InputError("this is not a text file, nor a binary format that can be read", path)
         if not data or data.isspace():
             raise InputError("the file is empty", path)
-        return cls(path, data)
+        blank = len(data) - len(data.lstrip(b"\n")) if data.startswith(b"\n") else 0
+        return cls(path, data[blank:], 0, 1 + blank)
 
     @property
     def name(self) -> str:
@@ -77,9 +78,10 @@ class Text:
         number, position = self.first_line, self.start
         for match in FILLED_LINE.finditer(self.data, self.start):
             number += self.data.count(b"\n", position, match.start())
-            position, content = match.start(), match[0].decode()
+            position = self.data.rfind(b"\n", position, match.start()) + 1 or position
+            content = self.data[position : match.end()].decode()
             if not content.lstrip().startswith(comments):
-                yield Line(number, content, *match.span())
+                yield Line(number, content, position, match.end())
 
     def head(self, count: int, comments: tuple[str, ...] = ()) -> list[Line]:
         return list(islice(self.lines(comments), count))

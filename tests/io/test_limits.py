@@ -1,0 +1,61 @@
+"""Small files that claim or expand to something huge cost little."""
+
+import gzip
+import io
+import struct
+import tracemalloc
+import zlib
+
+import pytest
+from scipy.io import savemat
+from sdplite.io.graphs import read_graph
+from sdplite.io.sdpa import read_sdpa
+from sdplite.problems.errors import InputError
+
+HUGE = 10**12
+
+
+def peak_bytes_of_refusal(reader, path, cause):
+    tracemalloc.start()
+    try:
+        with pytest.raises(InputError, match=cause):
+            reader(path)
+        return tracemalloc.get_traced_memory()[1]
+    finally:
+        tracemalloc.stop()
+
+
+@pytest.mark.parametrize(
+    ("reader", "content", "cause"),
+    [
+        (read_graph, f"{HUGE} 1\n1 2", "limit"),
+        (read_graph, f"2 {HUGE}\n1 2 1", "cut short"),
+        (read_graph, f"p edge {HUGE} 1\ne 1 2", "limit"),
+        (read_graph, f"{HUGE} 3\n2 3 4\n1\n1 4", "limit"),
+        (read_graph, f"%%MatrixMarket matrix coordinate pattern general\n{HUGE} {HUGE} 1\n1 2", "limit"),
+        (read_graph, f"%%MatrixMarket matrix array real symmetric\n{10**7} {10**7}\n1", "cut short"),
+        (read_graph, '<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', "entities"),
+        (read_sdpa, f"{HUGE}\n1\n2\n1", "limit"),
+        (read_sdpa, f"1\n1\n{HUGE}\n1\n1 1 1 1 1", "limit"),
+        (read_sdpa, f"1\n1\n{10**7}\n1\n1 0 0", "cut short"),
+    ],
+)
+def test_huge_promises(saved, reader, content, cause):
+    assert peak_bytes_of_refusal(reader, saved(content), cause) < 2**25
+
+
+def test_an_archive_that_expands_without_end(saved):
+    path = saved(gzip.compress(b"1 2\n" * 2**20) * 1000)
+    assert peak_bytes_of_refusal(read_graph, path, "expand") < 2**27
+
+
+def test_a_matlab_variable_that_expands_without_end(saved):
+    savemat(header := io.BytesIO(), {})
+    packed = zlib.compress(bytes(2**23))
+    path = saved(header.getvalue() + (struct.pack("<II", 15, len(packed)) + packed) * 100)
+    assert peak_bytes_of_refusal(read_graph, path, "expand") < 2**27
+
+
+def test_large_sparse_problems_within_the_limits_are_read(saved):
+    assert read_graph(saved(f"{10**8} 1\n1 {10**8} 1")).heads.tolist() == [10**8 - 1]
+    assert read_sdpa(saved(f"1\n1\n{10**8}\n1\n1 1 {10**8} {10**8} 1")).matrices.indices.tolist() == [10**16 - 1]

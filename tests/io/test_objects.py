@@ -1,0 +1,103 @@
+import subprocess
+import sys
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import sparse
+from sdplite.io.objects import as_graph, as_sdp
+from sdplite.problems.errors import InputError
+
+ADJACENCY = np.array([[0, 2, 0], [2, 0, -1], [0, -1, 0]])
+CONVERSIONS = [np.asarray, np.float32, np.ndarray.tolist, pd.DataFrame, sparse.csr_array, sparse.lil_matrix]
+
+
+@pytest.mark.parametrize("convert", CONVERSIONS)
+def test_matrices(convert):
+    graph = as_graph(convert(ADJACENCY), "sum")
+    assert graph.labels is None
+    np.testing.assert_array_equal(graph.adjacency().toarray(), ADJACENCY)
+    sdp = as_sdp(convert(ADJACENCY), [convert(np.eye(3))], [1])
+    np.testing.assert_array_equal(sdp.matrices.toarray(), [ADJACENCY.ravel(), np.eye(3).ravel()])
+
+
+def test_problems_and_paths(inputs):
+    graph, sdp = as_graph(str(inputs / "gset.txt")), as_sdp(inputs / "clean.dat-s")
+    assert as_graph(graph) is graph
+    assert as_sdp(sdp) is sdp
+    assert as_graph(inputs / "repeated.txt", "sum").edges == 11
+
+
+def test_graphs_without_edges():
+    assert [(graph.nodes, graph.edges) for graph in map(as_graph, ([[0]], nx.empty_graph(3)))] == [(1, 0), (3, 0)]
+
+
+def test_a_diagonal_is_dropped_and_rounding_is_forgiven(caplog):
+    assert as_graph([[5, 1], [1 + 1e-15, 0]]).weights == pytest.approx([1])
+    assert "dropped 1 self-loop" in caplog.text
+
+
+@pytest.mark.parametrize("kind", [nx.DiGraph, nx.MultiGraph, nx.MultiDiGraph])
+def test_networkx_follows_the_rule_for_repeats(kind):
+    network = kind([("b", (0, 1), {"weight": 2}), ((0, 1), "b", {"weight": 2}), ("b", 3, {})])
+    graph = as_graph(network)
+    assert (graph.labels, graph.weights.tolist()) == (["b", (0, 1), 3], [2, 1])
+    assert as_graph(network, "sum").weights.tolist() == [4, 1]
+    network.add_edge(3, "b", weight=5)
+    with pytest.raises(InputError, match="value 5, but 1"):
+        as_graph(network)
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        (np.ones((2, 3)), "square"),
+        (np.triu(ADJACENCY), r"not symmetric: the entry \(0, 1\)"),
+        (sparse.csr_array(np.tril(ADJACENCY)), "not symmetric"),
+        (nx.laplacian_matrix(nx.path_graph(4)), "Laplacian"),
+        (ADJACENCY * np.nan, "NaN"),
+        (ADJACENCY * 1j, "complex"),
+        ([[0, 1], [1]], "rectangular"),
+        ([["a", "b"], ["b", "a"]], "real numbers"),
+        (np.zeros((0, 0)), "0 rows"),
+        (nx.Graph(), "no vertices"),
+        (nx.Graph([(0, 1, {"weight": "heavy"})]), "'heavy'"),
+        (nx.Graph([(0, 1, {"weight": np.inf})]), "finite"),
+        (None, "expected a path"),
+    ],
+)
+def test_bad_graphs(source, cause):
+    with pytest.raises(InputError, match=cause):
+        as_graph(source)
+
+
+def test_blocks():
+    sdp = as_sdp([sparse.eye_array(2), [3, 4]], [[[[0, 1], [1, 0]], np.array([0, 5])]], 7)
+    assert (sdp.block_sizes, sdp.rhs.tolist()) == ((2, -2), [7])
+    assert sdp.matrices.toarray().tolist() == [[1, 0, 0, 1, 3, 4], [0, 1, 1, 0, 0, 5]]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ((np.eye(2),), "constraints and right-hand side"),
+        (("file.dat-s", [np.eye(2)], [1]), "its own constraints"),
+        ((np.eye(2), [], []), "at least one"),
+        ((np.eye(2), [np.eye(2)], [1, 2]), "shape"),
+        ((np.eye(2), [np.eye(2)], [np.inf]), "infinite"),
+        ((np.eye(2), [np.eye(3)], [1]), r"constraints\[0\] has the block sizes \(3,\)"),
+        ((np.eye(2), [np.tri(2)], [1]), r"constraints\[0\] is not symmetric"),
+        ((np.eye(2), sparse.eye_array(2), [1]), "list of matrices"),
+        (([np.eye(2), np.ones((2, 3))], [np.eye(2)], [1]), "block 1 of the cost must be square"),
+    ],
+)
+def test_bad_sdps(arguments, cause):
+    with pytest.raises(InputError, match=cause):
+        as_sdp(*arguments)
+
+
+def test_matrices_need_neither_pandas_nor_networkx():
+    script = "import sys; from sdplite.io.objects import as_graph; as_graph([[0]]); print(*sys.modules)"
+    modules = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
+    assert not {"pandas", "networkx"} & set(modules)
