@@ -113,6 +113,11 @@ REFUSALS = {
         None,
         "lacks",
     ),
+    "a MATLAB struct of a billion elements": (
+        matlab(P={"A": 1}).replace(b"\1\0\0\0\1\0\0\0", b"\1\0\0\x40\1\0\0\0", 1),
+        None,
+        "shape",
+    ),
     "a total": ("source,target,weight\na,b,1\nb,c,1\nTotal,,2", 4, "vertex is missing"),
     "a line after a cell of two lines": ('source,target,weight,note\na,b,1,"x\ny"\nb,c,?,z', 4, "not a number"),
     "an open quote": ('source,target\na,b\n"b,c\nc,d', 3, "never closed"),

@@ -17,7 +17,7 @@ from sdplite.problems.graph import Graph
 
 HEADER_BYTES = 128
 MATRIX, COMPRESSED = 14, 15  # types of data elements
-NUMERIC_CLASSES, SPARSE, COMPLEX = range(5, 16), 5, 0x800  # in the flags of an array
+CONTAINERS, NUMERIC, SPARSE, COMPLEX = range(1, 4), range(4, 16), 5, 0x800  # in the flags of an array
 PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 
 
@@ -83,7 +83,8 @@ def _check_variables(data: bytes, path: PathName) -> None:
 
 
 def _check_elements(data: memoryview, tag: struct.Struct) -> None:
-    position, kinds = 0, []
+    """An array has flags, a shape and a name, and then its numbers or the arrays within it."""
+    position, kinds, contents = 0, [], []
     while position + tag.size <= len(data):
         kind, size = tag.unpack_from(data, position)
         position += tag.size
@@ -91,13 +92,17 @@ def _check_elements(data: memoryview, tag: struct.Struct) -> None:
             kind, size = kind & 0xFFFF, 0
         if position + size > len(data) or (kind != MATRIX and kind not in PLAIN_TYPES):
             raise ValueError(f"an element of type {kind} and {size} bytes")
-        if kind == MATRIX:
-            _check_elements(data[position : position + size], tag)
-        position += size + -size % 8
         kinds.append(kind)
-    # An array of numbers has flags, a shape, a name, two index vectors if sparse, and two parts if complex.
-    flags = tag.unpack_from(data, tag.size)[0] if kinds else 0
-    if flags & 0xFF in NUMERIC_CLASSES:
-        expected = 4 + 2 * (flags & 0xFF == SPARSE) + bool(flags & COMPLEX)
-        if MATRIX in kinds or len(kinds) < expected:
-            raise ValueError("an array lacks one of its parts")
+        contents.append(data[position : position + size])
+        position += size + -size % 8
+        if kind == MATRIX:
+            _check_elements(contents[-1], tag)
+    flags = tag.unpack_from(contents[0])[0] if contents else 0
+    if (array_class := flags & 0xFF) not in CONTAINERS and array_class not in NUMERIC:
+        return
+    shape = np.frombuffer(contents[1], f"{tag.format[0]}u4")
+    if len(shape) < 2 or (array_class in CONTAINERS and shape.prod(dtype=float) > len(data)):
+        raise ValueError("an array has an impossible shape")
+    parts = 4 + 2 * (array_class == SPARSE) + bool(flags & COMPLEX)
+    if array_class in NUMERIC and (MATRIX in kinds or len(kinds) < parts):
+        raise ValueError("an array lacks one of its parts")
