@@ -47,7 +47,8 @@ class SubtractiveGenerator:
 
 def _listed(edges: list[Edge]) -> list[Edge]:
     """By smaller endpoint, the newest first. Signs are drawn in this order."""
-    return sorted(reversed(edges), key=lambda edge: edge[0])
+    newest_first = edges[::-1]
+    return sorted(newest_first, key=lambda edge: edge[0])
 
 
 def _random(nodes: int, percent: int, seed: int) -> list[Edge]:

@@ -5,7 +5,9 @@ from sdplite.kernels.jit import kernel
 
 
 @kernel
-def newton_update(step: Array, slope: Array, curvature: Array, low: Array, high: Array, searching: Array, tol: float) -> bool:
+def newton_update(
+    step: Array, slope: Array, curvature: Array, low: Array, high: Array, searching: Array, tol: float
+) -> bool:
     """Move each `step` that is still `searching`, and return whether any is. An infinite slope means too far.
 
     A search ends at a point that it has evaluated, so inside the domain. `high` starts above 1, the longest step.

@@ -1,15 +1,18 @@
 """The sparse product and the Lanczos recurrence for one vector, in float32 or float64.
 
-A symmetric matrix is the tuple (indptr, indices, values, diagonal): CSR arrays of the off-diagonal part, with unsigned
-32-bit indices, and the diagonal. Lanczos vectors are stored unnormalised, with `norms` beside them, which saves a pass
-over memory. Vector k lives in row k mod len(basis), so three rows are enough when only eigenvalues are wanted.
+A symmetric matrix is the tuple (starts, indices, values, diagonal). Its off-diagonal part is cut into slices of 16
+rows; slice s holds the entries starts[s]..starts[s + 1] − 1 column by column, padded with zeros to its longest row, so
+that 16 rows advance with each vector operation. Vectors are padded to whole slices.
+
+Lanczos vectors are stored unnormalised, with `norms` beside them, which saves a pass over memory. Vector k lives in
+row k mod len(basis), so three rows are enough when only eigenvalues are wanted.
 """
 
 import numpy as np
-from numba import prange, uint64
 
 from sdplite.arrays import Array
-from sdplite.kernels.jit import kernel, reducing_kernel, threaded_kernel
+from sdplite.kernels.jit import kernel
+from sdplite.kernels.simd import BLOCK, gather_block, load_block, splat, store, total
 
 Matrix = tuple[Array, Array, Array, Array]
 CHUNK = 4096  # rows per task: fixed, so that sums do not depend on the number of threads
@@ -29,42 +32,67 @@ def fill_noise(flat: Array, seed: int) -> None:
 
 
 @kernel
+def fill_slices(
+    rows: tuple[Array, Array, Array], order: Array, place: Array, sliced: tuple[Array, Array, Array]
+) -> None:
+    """Copy CSR `rows` into slices, with row and column `order[k]` at k; `place` is the inverse of `order`."""
+    (indptr, columns, data), (starts, indices, values) = rows, sliced
+    for k in range(len(order)):
+        slot = starts[k // BLOCK] + k % BLOCK
+        for entry in range(indptr[order[k]], indptr[order[k] + 1]):
+            indices[slot], values[slot] = place[columns[entry]], data[entry]
+            slot += BLOCK
+
+
+@kernel
 def product_rows(
     matrix: Matrix, vector: Array, scale: float, previous: Array, carry: float, out: Array, first: int, last: int
-) -> None:
-    """out = scale·(matrix @ vector) − carry·previous on the rows first..last − 1."""
-    indptr, indices, values, diagonal = matrix
-    zero, times, minus = out.dtype.type(0), out.dtype.type(scale), out.dtype.type(carry)
-    entry = uint64(indptr[first])
-    for i in range(uint64(first), uint64(last)):
-        stop = uint64(indptr[i + ONE])
-        even, odd = diagonal[i] * vector[i], zero  # two sums hide the latency of one
-        while entry + ONE < stop:
-            even += values[entry] * vector[indices[entry]]
-            odd += values[entry + ONE] * vector[indices[entry + ONE]]
-            entry += ONE + ONE
-        if entry < stop:
-            even += values[entry] * vector[indices[entry]]
-            entry += ONE
-        out[i] = times * (even + odd) - minus * previous[i]
+) -> float:
+    """out = scale·(matrix @ vector) − carry·previous on rows first..last − 1; returns their ⟨out, vector⟩."""
+    starts, indices, values, diagonal = matrix
+    inner = splat(0.0, load_block(vector, 0))
+    for row in range(first, last, BLOCK):
+        own = load_block(vector, row)
+        sums = load_block(diagonal, row) * own
+        for entry in range(starts[row // BLOCK], starts[row // BLOCK + 1], BLOCK):
+            sums += load_block(values, entry) * gather_block(indices, entry, vector)
+        sums = scale * sums - carry * load_block(previous, row)
+        store(out, row, sums)
+        inner += sums * own
+    return total(inner)
 
 
-@reducing_kernel
-def dot(left: Array, right: Array) -> float:
-    result = left.dtype.type(0)
-    for i in range(len(left)):
-        result += left[i] * right[i]
-    return result
+@kernel
+def subtract_rows(out: Array, multiple: float, vector: Array, first: int, last: int) -> float:
+    """out −= multiple·vector on the rows first..last − 1; returns their share of ‖out‖²."""
+    squares = splat(0.0, load_block(out, 0))
+    for row in range(first, last, BLOCK):
+        rest = load_block(out, row) - multiple * load_block(vector, row)
+        store(out, row, rest)
+        squares += rest * rest
+    return total(squares)
 
 
-@reducing_kernel
-def _subtract(out: Array, multiple: float, vector: Array) -> float:
-    """out −= multiple·vector; returns the new squared norm."""
-    square, times = out.dtype.type(0), out.dtype.type(multiple)
-    for i in range(len(out)):
-        out[i] -= times * vector[i]
-        square += out[i] * out[i]
+@kernel
+def combine_rows(basis: Array, weights: Array, out: Array, first: int, last: int) -> float:
+    """out = weights @ basis on the rows first..last − 1; returns their share of ‖out‖²."""
+    out[first:last] = 0
+    square = 0.0
+    for k in range(len(weights)):
+        square = subtract_rows(out, -weights[k], basis[k], first, last)
     return square
+
+
+@kernel
+def scale_rows(matrix: Matrix, scale: Array, scaled: Matrix, first: int, last: int) -> None:
+    """The rows first..last − 1 of diag(scale)·matrix·diag(scale), into a matrix with the same pattern."""
+    starts, indices, values, diagonal = matrix
+    scaled_values, scaled_diagonal = scaled[2], scaled[3]
+    for row in range(first, last, BLOCK):
+        own = load_block(scale, row)
+        store(scaled_diagonal, row, own * own * load_block(diagonal, row))
+        for entry in range(starts[row // BLOCK], starts[row // BLOCK + 1], BLOCK):
+            store(scaled_values, entry, own * load_block(values, entry) * gather_block(indices, entry, scale))
 
 
 @kernel
@@ -77,43 +105,10 @@ def lanczos_steps(matrix: Matrix, basis: Array, alpha: Array, norms: Array, firs
     kept, size = basis.shape
     for k in range(first, last):
         previous, current, new = basis[max(k - 1, 0) % kept], basis[k % kept], basis[(k + 1) % kept]
-        product_rows(matrix, current, 1 / norms[k], previous, norms[k] / norms[k - 1] if k else 0.0, new, 0, size)
-        alpha[k] = dot(new, current) / norms[k]
-        norms[k + 1] = np.sqrt(_subtract(new, alpha[k] / norms[k], current))
+        carry = norms[k] / norms[k - 1] if k else 0.0
+        alpha[k] = product_rows(matrix, current, 1 / norms[k], previous, carry, new, 0, size) / norms[k]
+        norms[k + 1] = np.sqrt(subtract_rows(new, alpha[k] / norms[k], current, 0, size))
         if norms[k + 1] <= floor * (abs(alpha[k]) + (norms[k] if k else 0.0)):
             norms[k + 1] = 0.0
             return k + 1
     return last
-
-
-@threaded_kernel
-def threaded_step(
-    matrix: Matrix, previous: Array, current: Array, new: Array, norm: float, carry: float, sums: Array
-) -> tuple[float, float]:
-    """One step of `lanczos_steps` on all threads; returns α and the new norm. `sums` has one entry per chunk."""
-    indptr, indices, values, diagonal = matrix
-    for chunk in prange(len(sums)):
-        first, last = chunk * CHUNK, min((chunk + 1) * CHUNK, len(new))
-        product_rows((indptr, indices, values, diagonal), current, 1 / norm, previous, carry, new, first, last)
-        sums[chunk] = dot(new[first:last], current[first:last])
-    alpha = _add_up(sums) / norm
-    for chunk in prange(len(sums)):
-        first, last = chunk * CHUNK, min((chunk + 1) * CHUNK, len(new))
-        sums[chunk] = _subtract(new[first:last], alpha / norm, current[first:last])
-    return alpha, np.sqrt(_add_up(sums))
-
-
-@kernel
-def _add_up(sums: Array) -> float:
-    result = 0.0
-    for part in sums:
-        result += part
-    return result
-
-
-@kernel
-def scale_both_sides(indptr: Array, indices: Array, values: Array, scale: Array, out: Array) -> None:
-    """The off-diagonal values of diag(scale)·matrix·diag(scale)."""
-    for i in range(len(scale)):
-        for entry in range(indptr[i], indptr[i + 1]):
-            out[entry] = scale[i] * values[entry] * scale[indices[entry]]

@@ -1,7 +1,8 @@
 """Lanczos for eight float32 vectors at once, each on its own matrix of one shared sparsity pattern.
 
-Vectors have the shape (n, 8), so one entry of the pattern costs one vector operation. The diagonal is (n, 8); the
-off-diagonal values are (entries, 8), or (entries,) if all lanes share them.
+A matrix is (indptr, indices, values, diagonal), with CSR arrays for its off-diagonal part. Vectors have the shape
+(n, 8), so one entry of the pattern costs one vector operation. The diagonal is (n, 8); the off-diagonal values are
+(entries, 8), or (entries,) if all lanes share them.
 """
 
 from typing import Any

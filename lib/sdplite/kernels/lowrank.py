@@ -51,7 +51,10 @@ def move_rows(rows: Rows, order: Array, floor: Array, factor: Array, excess: flo
         for k in range(size):
             squares = crosses = owns = splat(0.0, load_block(factor, 0))
             for column in range(0, rank, BLOCK):
-                part, own = _gather(rows, factor, start + k, column), load_block(factor, order[start + k] * rank + column)
+                part, own = (
+                    _gather(rows, factor, start + k, column),
+                    load_block(factor, order[start + k] * rank + column),
+                )
                 store(pull, k * rank + column, part)
                 squares += part * part
                 crosses += part * own
@@ -60,7 +63,9 @@ def move_rows(rows: Rows, order: Array, floor: Array, factor: Array, excess: flo
         for k in range(size):
             length, least = np.sqrt(numbers[0, k]), floor[uint64(start + k)]
             forward = (one + back) / max(length, least, tiny)
-            norm = np.sqrt(forward * (forward * numbers[0, k] - two * back * numbers[1, k]) + back * back * numbers[2, k])
+            norm = np.sqrt(
+                forward * (forward * numbers[0, k] - two * back * numbers[1, k]) + back * back * numbers[2, k]
+            )
             shrink = one / (max(norm, one) if length < least else norm)
             moves = max(length, least) > tiny
             numbers[3, k], numbers[4, k] = forward * shrink if moves else real(0), back * shrink if moves else -one

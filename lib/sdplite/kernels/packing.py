@@ -55,7 +55,13 @@ def squared_differences(vectors: Array, tails: Array, heads: Array, out: Array) 
 
 @kernel
 def shrink_worst_vertices(
-    tails: Array, heads: Array, capacity: Array, squares: Array, inner: Array, incidence: tuple[Array, Array], limit: int
+    tails: Array,
+    heads: Array,
+    capacity: Array,
+    squares: Array,
+    inner: Array,
+    incidence: tuple[Array, Array],
+    limit: int,
 ) -> Array:
     """Scales s such that diag(s)·X·diag(s) has no edge more than 0.1 % too long, or as near as `limit` steps get.
 

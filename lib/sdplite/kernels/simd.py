@@ -15,7 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
 LANES = 8  # independent runs that share one sparse product
-BLOCK = 16  # columns of a low-rank factor that move together: one cache line of float32
+BLOCK = 16  # columns of a factor, or rows of a sliced matrix, that move together: a cache line of float32
 
 
 class Vector(types.Type):
@@ -65,6 +65,25 @@ def _loader(width: int) -> Any:
 
 
 load, load_block = _loader(LANES), _loader(BLOCK)
+
+
+@intrinsic
+def gather_block(typing: Any, indices: Any, offset: Any, array: Any) -> Any:
+    """array[indices[offset : offset + 16]], by scalar loads: many processors' gather instructions are slower."""
+    if indices.layout != "C" or array.layout != "C":
+        return None
+    vector = Vector(array.dtype, BLOCK)
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        first = _address(context, builder, signature, arguments, context.get_value_type(indices.dtype))
+        data = context.make_array(array)(context, builder, arguments[2]).data
+        result = ir.Constant(context.get_value_type(vector), ir.Undefined)
+        for lane in map(ir.IntType(32), range(BLOCK)):
+            index = context.cast(builder, builder.load(builder.gep(first, [lane])), indices.dtype, types.intp)
+            result = builder.insert_element(result, builder.load(builder.gep(data, [index])), lane)
+        return result
+
+    return vector(indices, offset, array), generate
 
 
 @intrinsic

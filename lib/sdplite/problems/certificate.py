@@ -15,10 +15,10 @@ from scipy.linalg import lapack
 
 from sdplite.arrays import Array
 from sdplite.kernels.elimination import dense_tail, minimum_degree
-from sdplite.kernels.lanczos import scale_both_sides
-from sdplite.problems.krylov import Krylov, kernel_matrix, relative_error_after, steps_for
+from sdplite.problems.krylov import Krylov, relative_error_after, steps_for
 from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.result import Certified
+from sdplite.problems.sliced import SlicedMatrix, csr_pattern
 
 FAILURE = 1e-9  # the chance that any Lanczos bound of one solve is wrong
 UNIT_ROUNDOFF = 2.0**-53
@@ -44,8 +44,6 @@ class Certifier:
         self.problem, self.rng, self.nodes = problem, rng, problem.nodes
         self.radius = np.where(problem.radius > 0, problem.radius, 1e-300)
         self.price = float(self.radius.sum())  # of raising μ by 1
-        self.matrix = kernel_matrix(problem.coupling, problem.diagonal, np.float64)
-        scale_both_sides(*self.matrix[:3], self.radius**-0.5, self.matrix[2])
         self.lanczos_proofs = 0
 
     def dominant_point(self) -> DualPoint:
@@ -56,7 +54,9 @@ class Certifier:
         """A Ritz value of N(guess): never above the μ that a proof needs, and no bound."""
         return self._ritz_value(guess, min(steps, self.nodes), lambda: False)[0]
 
-    def prove(self, guess: Array, shift: float, room: float, stop: Callable[[], bool], seconds: float) -> DualPoint | None:
+    def prove(
+        self, guess: Array, shift: float, room: float, stop: Callable[[], bool], seconds: float
+    ) -> DualPoint | None:
         """A feasible guess + μ·radius, by the cheapest method, or None.
 
         A factorisation tries μ = `shift`. Lanczos finds its own μ, at most about `room` above the smallest possible.
@@ -70,7 +70,7 @@ class Certifier:
 
     def lanczos_seconds(self, room: float) -> float:
         steps = steps_for(min(max(room, 1e-30) / 2, 0.5), self.nodes, FAILURE)
-        return SPARSE_ENTRY * steps * (len(self.matrix[2]) + 4 * self.nodes + 2000)
+        return SPARSE_ENTRY * steps * (self.problem.coupling.nnz + 4 * self.nodes + 2000)
 
     def can_factorise_within(self, seconds: float) -> bool:
         if self.nodes > LARGEST_ORDER or ORDERING_ENTRY * self.nodes**2 > seconds:
@@ -92,10 +92,11 @@ class Certifier:
         # Capping the diagonal only makes the test stricter; it keeps one very slack row from inflating δ.
         diagonal = np.minimum(diagonal, 1e3)
         diagonal -= strictness * (self.nodes + 8) * UNIT_ROUNDOFF * np.abs(diagonal).sum()
-        indptr, indices, values, _ = self.matrix
+        coupling, scale = self.problem.coupling, self.radius**-0.5
+        values = coupling.data * scale[coupling.indices] * np.repeat(scale, np.diff(coupling.indptr))
         place, starts, pattern = self._elimination
         tail = np.empty((self.nodes + 1 - len(starts),) * 2)
-        if not dense_tail((indptr, indices, -values, diagonal), place, starts, pattern, tail):
+        if not dense_tail((*csr_pattern(coupling), -values, diagonal), place, starts, pattern, tail):
             return False
         return not len(tail) or lapack.dpotrf(tail.T, lower=1, overwrite_a=1, clean=0)[1] == 0
 
@@ -107,7 +108,9 @@ class Certifier:
         error = relative_error_after(taken, self.nodes, failure)
         if taken < steps:  # the count was not fixed in advance, so pay for every count at which it could have ended
             error = relative_error_after(taken, self.nodes, failure / steps)
-        lift = 1 - self.matrix[3].min()  # N + lift·I ⪰ 0, since the scaled coupling has norm at most 1
+        lift = (
+            1 + ((guess - self.problem.diagonal) / self.radius).max()
+        )  # N + lift·I ⪰ 0, since the scaled coupling has norm at most 1
         return ritz, (ritz + lift) / (1 - error) - lift + 1e-12 * abs(lift) if error < 1 else np.inf
 
     def _prove_by_lanczos(self, guess: Array, room: float, stop: Callable[[], bool]) -> DualPoint | None:
@@ -118,10 +121,10 @@ class Certifier:
         return DualPoint(self._raised(guess, shift), "probabilistic") if np.isfinite(shift) else None
 
     def _ritz_value(self, guess: Array, steps: int, stop: Callable[[], bool]) -> tuple[float, int]:
-        self.matrix[3][:] = (self.problem.diagonal - guess) / self.radius
-        krylov = Krylov(self.matrix, steps, keep_basis=False)
+        self._matrix.set_diagonal((self.problem.diagonal - guess) / self.radius)
+        krylov = Krylov(self._matrix, steps, keep_basis=False)
         krylov.start(self.rng.standard_normal(self.nodes))
-        batch = max(10, 20_000_000 // (len(self.matrix[2]) + self.nodes))
+        batch = max(10, 20_000_000 // (self.problem.coupling.nnz + self.nodes))
         krylov.extend_to(batch)
         while krylov.steps < steps and not krylov.invariant and not stop():
             krylov.extend_to(krylov.steps + batch)
@@ -133,8 +136,14 @@ class Certifier:
         return np.maximum(dual, 0) if self.problem.at_most else dual
 
     @cached_property
+    def _matrix(self) -> SlicedMatrix:
+        matrix = SlicedMatrix(self.problem.coupling, self.problem.diagonal)
+        matrix.scale_into(self.radius**-0.5, matrix)
+        return matrix
+
+    @cached_property
     def _elimination(self) -> tuple[Array, Array, Array]:
-        place, starts, pattern = minimum_degree(*self.matrix[:2])
+        place, starts, pattern = minimum_degree(*csr_pattern(self.problem.coupling))
         arrays = np.ones(len(pattern), bool), pattern.view(np.int32), starts.astype(np.int32)
         columns = sparse.csr_array(arrays, shape=(len(starts) - 1, self.nodes))
         return place, starts, columns.tocsc().tocsr().indices.astype(np.uint32)  # two transposes sort in linear time

@@ -1,48 +1,39 @@
 """The top of a sparse symmetric matrix's spectrum, by Lanczos on one vector."""
 
+import math
+
 import numpy as np
-from numpy.typing import DTypeLike
-from scipy import sparse
 
 from sdplite.arrays import Array, aligned_zeros
-from sdplite.kernels import lanczos
-from sdplite.kernels.lanczos import Matrix
+from sdplite.kernels import lanczos, threaded
 from sdplite.kernels.tridiagonal import top_ritz_pairs
-
-THREADED_FROM = 30_000  # rows; below this, waking a second thread costs more than it saves
-
-
-def kernel_matrix(off_diagonal: sparse.csr_array, diagonal: Array, dtype: DTypeLike) -> Matrix:
-    """The arrays that the kernels take. Values and diagonal are copies, for the caller to overwrite."""
-    indptr, indices = (np.asarray(a, np.int32).view(np.uint32) for a in (off_diagonal.indptr, off_diagonal.indices))
-    return indptr, indices, off_diagonal.data.astype(dtype), diagonal.astype(dtype)
+from sdplite.problems.sliced import SlicedMatrix
 
 
 class Krylov:
-    """A Lanczos process of at most `capacity` steps. Without `keep_basis` it stores three vectors and has no Ritz vector.
+    """A Lanczos process of at most `capacity` steps. Without `keep_basis` it stores three vectors, and gives none.
 
     It reads `matrix` afresh at every step, so the caller may change the values between two starts.
     """
 
-    def __init__(self, matrix: Matrix, capacity: int, keep_basis: bool = True) -> None:
+    def __init__(self, matrix: SlicedMatrix, capacity: int, keep_basis: bool = True) -> None:
         self.matrix, self.capacity = matrix, capacity
-        self.size, dtype = len(matrix[3]), matrix[3].dtype
-        self.basis = aligned_zeros((capacity + 1 if keep_basis else 3, self.size), dtype)
+        self.basis = aligned_zeros((capacity + 1 if keep_basis else 3, matrix.padded), matrix.dtype)
         self.alpha, self.norms = np.zeros(capacity), np.zeros(capacity + 1)
-        self.floor = 1e-5 if dtype == np.float32 else 1e-13  # a relative residual that is only rounding error
+        self.floor = 1e-5 if matrix.dtype == np.float32 else 1e-13  # a relative residual that is only rounding error
         self.steps = self.products = 0
-        self._sums = np.zeros(-(-self.size // lanczos.CHUNK))
 
     def start(self, vector: Array) -> None:
-        self.basis[0] = vector
+        self.matrix.inward(vector, self.basis[0])
         self._rewind()
 
     def start_randomly(self, rng: np.random.Generator) -> None:
-        lanczos.fill_noise(self.basis[0], rng.bit_generator.random_raw() >> 1)
+        lanczos.fill_noise(self.basis[0, : self.matrix.size], rng.bit_generator.random_raw() >> 1)
         self._rewind()
 
     def _rewind(self) -> None:
-        self.norms[0], self.steps = np.sqrt(lanczos.dot(self.basis[0], self.basis[0])), 0
+        first = self.basis[0]
+        self.norms[0], self.steps = math.sqrt(lanczos.subtract_rows(first, 0.0, first, 0, len(first))), 0
 
     @property
     def invariant(self) -> bool:
@@ -50,21 +41,22 @@ class Krylov:
         return self.norms[self.steps] == 0
 
     def extend_to(self, steps: int) -> None:
-        first, last = self.steps, min(steps, self.capacity)
+        first, last, arrays = self.steps, min(steps, self.capacity), self.matrix.arrays
         if self.invariant or last <= first:
             return
-        if self.size < THREADED_FROM:
-            self.steps = lanczos.lanczos_steps(self.matrix, self.basis, self.alpha, self.norms, first, last, self.floor)
+        if not self.matrix.threaded:
+            self.steps = lanczos.lanczos_steps(arrays, self.basis, self.alpha, self.norms, first, last, self.floor)
         while self.steps < last and not self.invariant:
             self._threaded_step()
         self.products += self.steps - first
 
     def _threaded_step(self) -> None:
-        k, norms = self.steps, self.norms
-        previous, current, new = (self.basis[row % len(self.basis)] for row in (max(k - 1, 0), k, k + 1))
+        k, norms, basis = self.steps, self.norms, self.basis
+        previous, current, new = basis[max(k - 1, 0) % len(basis)], basis[k % len(basis)], basis[(k + 1) % len(basis)]
         carry = norms[k] / norms[k - 1] if k else 0.0
-        self.alpha[k], norm = lanczos.threaded_step(self.matrix, previous, current, new, norms[k], carry, self._sums)
-        norms[k + 1] = norm if norm > self.floor * (abs(self.alpha[k]) + (norms[k] if k else 0)) else 0
+        alpha = threaded.product(self.matrix.arrays, current, 1 / norms[k], previous, carry, new).sum() / norms[k]
+        norm = math.sqrt(threaded.subtract(new, alpha / norms[k], current).sum())
+        self.alpha[k], norms[k + 1] = alpha, norm if norm > self.floor * (abs(alpha) + (norms[k] if k else 0)) else 0
         self.steps += 1
 
     def ritz(self) -> tuple[float, float, Array]:
@@ -75,17 +67,21 @@ class Krylov:
         return values[0], self.norms[self.steps] * abs(coordinates[-1, 0]), coordinates[:, 0]
 
     def vector(self, coordinates: Array) -> Array:
-        """The unit vector with these coordinates, in float64."""
-        weights = (coordinates / self.norms[: self.steps]).astype(self.basis.dtype)
-        vector = (weights @ self.basis[: self.steps]).astype(np.float64)
-        vector /= np.sqrt(lanczos.dot(vector, vector))
-        return vector
+        """The vector with these coordinates, in the matrix's precision and of length 1 to that precision."""
+        weights, out = coordinates / self.norms[: self.steps], np.empty(self.matrix.padded, self.basis.dtype)
+        if self.matrix.threaded:
+            square = threaded.combine(self.basis, weights, out).sum()
+        else:
+            square = lanczos.combine_rows(self.basis, weights, out, 0, len(out))
+        out *= 1 / math.sqrt(square)
+        return self.matrix.outward(out)
 
     def top_vector(self, steps: int, rng: np.random.Generator) -> Array:
-        """The top Ritz vector after a fixed number of steps from a random start."""
+        """The top Ritz vector after a fixed number of steps from a random start, normalised in float64."""
         self.start_randomly(rng)
-        self.extend_to(min(steps, self.size))
-        return self.vector(self.ritz()[2])
+        self.extend_to(min(steps, self.matrix.size))
+        vector = self.vector(self.ritz()[2]).astype(np.float64)
+        return vector / math.sqrt(np.einsum("i,i", vector, vector))
 
 
 def relative_error_after(steps: int, size: int, failure: float) -> float:

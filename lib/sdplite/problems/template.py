@@ -97,7 +97,9 @@ class Smooth:
 def _flat(pieces: Any) -> Array:
     """One real vector from an array or a tuple of arrays. A complex entry takes two places."""
     arrays = (np.asarray(piece) for piece in (pieces if isinstance(pieces, tuple) else (pieces,)))
-    return np.concatenate([np.ravel(array.astype(np.result_type(array, np.float64))).view(np.float64) for array in arrays])
+    return np.concatenate(
+        [np.ravel(array.astype(np.result_type(array, np.float64))).view(np.float64) for array in arrays]
+    )
 
 
 class Template:
@@ -108,7 +110,12 @@ class Template:
     """
 
     def __init__(
-        self, objective: Linear | Smooth, domain: Domain, barrier: Barrier, affine: Callable[[Array], Any], start: ArrayLike
+        self,
+        objective: Linear | Smooth,
+        domain: Domain,
+        barrier: Barrier,
+        affine: Callable[[Array], Any],
+        start: ArrayLike,
     ) -> None:
         self.objective, self.domain, self.barrier = objective, domain, barrier
         self.start = np.array(start, dtype=np.result_type(np.asarray(start), np.float64))

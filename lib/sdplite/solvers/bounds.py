@@ -9,6 +9,7 @@ from sdplite.kernels.graphs import flip_while_better
 from sdplite.problems.certificate import Certifier
 from sdplite.problems.maxcut import MaxCut, unit_rows
 from sdplite.problems.result import ROUNDING, relative_gap
+from sdplite.problems.sliced import csr_pattern
 from sdplite.solvers.run import Run
 
 GRACE = 0.5  # seconds that the last proof may take after a time limit or Ctrl-C
@@ -39,7 +40,7 @@ class Bounds:
 
     def spare(self, guess: Array) -> float:
         """The largest μ that a proof for `guess` may use and still meet the tolerance."""
-        return self.allowance(self.lower) - (guess.sum() - self.lower) / self.certifier.price
+        return 0.99 * self.allowance(self.lower) - (guess.sum() - self.lower) / self.certifier.price
 
     def offer_factor(self, factor: Array) -> Array:
         """Make a factor feasible, keep it if it is the best, and return it."""
@@ -54,7 +55,7 @@ class Bounds:
         graph, coupling = self.problem.graph, self.problem.coupling
         normals = self.rng.standard_normal((HYPERPLANES, factor.shape[1])).astype(factor.dtype)
         sides = max(np.where(normals @ factor.T > 0, np.int8(1), np.int8(-1)), key=graph.cut_weight).copy()
-        flip_while_better(*self.certifier.matrix[:2], coupling.data, sides)
+        flip_while_better(*csr_pattern(coupling), coupling.data, sides)
         value = graph.cut_weight(sides)
         if value > self.cut_value:
             self.sides, self.cut_value = sides, value
@@ -63,7 +64,7 @@ class Bounds:
 
     def try_to_finish(self, guess: Array, estimate: float) -> bool:
         """Attempt the one proof that would meet the tolerance. `estimate` is about the μ that `guess` needs."""
-        spare = 0.99 * self.spare(guess)
+        spare = self.spare(guess)
         if not self.solved and estimate < spare:
             self._prove(guess, spare, 0.8 * (spare - estimate))
         return self.solved
@@ -73,7 +74,9 @@ class Bounds:
         deadline = time.perf_counter() + GRACE
         steps = int(np.clip(2e8 / (self.problem.coupling.nnz + 10 * self.problem.nodes), 10, 300))
         estimate = self.certifier.estimate(guess, steps)
-        room = max(0.05 * (estimate + (guess.sum() - self.lower) / self.certifier.price), 0.1 * self.allowance(self.lower))
+        room = max(
+            0.05 * (estimate + (guess.sum() - self.lower) / self.certifier.price), 0.1 * self.allowance(self.lower)
+        )
         while not (self.run.out_of_time() and time.perf_counter() > deadline):
             useless = guess.sum() + estimate * self.certifier.price >= self.upper
             if useless or room > 4 or self._prove(guess, estimate + room, room, deadline):

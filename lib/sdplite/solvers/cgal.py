@@ -89,7 +89,7 @@ def mixing_normalisation(problem: Mixing) -> Array:
 
 
 def repair_by_vertices(problem: Mixing, gram: Array) -> Array:
-    """A feasible X: pull in one end of the longest edge at a time (revised paper, B.2), then scale away what is left."""
+    """A feasible X: pull in one end of the longest edge at a time (revised paper, B.2), then scale the rest away."""
     graph = problem.graph
     numbered = graph.adjacency(np.arange(1.0, graph.edges + 1))
     incidence = numbered.indptr, (numbered.data - 1).astype(np.int64)

@@ -12,8 +12,8 @@ from sdplite.kernels.graphs import greedy_colours
 from sdplite.kernels.lanczos import fill_noise
 from sdplite.kernels.lowrank import residual_rows, sweep, threaded_sweep
 from sdplite.kernels.simd import BLOCK
-from sdplite.problems.krylov import THREADED_FROM, kernel_matrix
 from sdplite.problems.maxcut import MaxCut
+from sdplite.problems.sliced import THREADED_FROM, csr_pattern
 from sdplite.solvers.bounds import Bounds
 from sdplite.solvers.polish import LARGEST_POLISHED, polish
 
@@ -45,9 +45,10 @@ class Ascent:
         self.factor /= np.sqrt(np.einsum("ij,ij->i", self.factor, self.factor))[:, None]
         self.residual = aligned_zeros(self.factor.shape, dtype)
         # A row's move depends only on its direction, so dividing by the radius costs nothing and keeps float32 safe.
-        indptr, indices, values, _ = kernel_matrix(problem.coupling[self.order], problem.diagonal, np.float64)
-        self.rows = indptr, indices, (values / np.repeat(problem.radius[self.order], np.diff(indptr))).astype(dtype)
-        self.floor = np.maximum(self.least[self.order], 0).astype(dtype)
+        rows = problem.coupling[self.order]
+        values: Array = (rows.data / np.repeat(problem.radius[self.order], np.diff(rows.indptr))).astype(dtype)
+        self.rows = (*csr_pattern(rows), values)
+        self.floor: Array = np.maximum(self.least[self.order], 0).astype(dtype)
 
     def sweep(self, excess: float) -> None:
         move = sweep if len(self.factor) < THREADED_FROM else threaded_sweep

@@ -63,7 +63,8 @@ def _follow(make_steps: Callable[[MaxCut, Sketch, np.random.Generator], Steps], 
     """Run a method that never stores X. Now and then, get a factor from its sketch and see whether a proof is near."""
     problem, run, certifier = bounds.problem, bounds.run, bounds.certifier
     sketch = Sketch(problem.nodes, bounds.rng)
-    objective, own_guess, next_look = bounds.lower, bounds.point.dual.copy, 10
+    objective, next_look = bounds.lower, 10
+    own_guess: Callable[[], Array] = bounds.point.dual.copy
 
     def look(own_guess: Array) -> tuple[Array, float]:
         factor = bounds.offer_factor(sketch.factor())
@@ -77,7 +78,8 @@ def _follow(make_steps: Callable[[MaxCut, Sketch, np.random.Generator], Steps], 
             guess, estimate = look(own_guess())
             bounds.record(objective=objective, estimated_upper=guess.sum() + estimate * certifier.price)
             if bounds.solved or (
-                estimate < bounds.spare(guess) - 0.2 * bounds.allowance(bounds.lower) and bounds.try_to_finish(guess, estimate)
+                estimate < bounds.spare(guess) - 0.2 * bounds.allowance(bounds.lower)
+                and bounds.try_to_finish(guess, estimate)
             ):
                 return objective
     if run.iterations:

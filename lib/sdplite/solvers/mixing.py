@@ -19,8 +19,9 @@ from sdplite.solvers.homotopy.packed import PackedPoints
 from sdplite.solvers.mixing_interior import interior_point
 from sdplite.solvers.options import checked_generator, checked_run
 from sdplite.solvers.packing import MixingPacking, Rescaled
-from sdplite.solvers.run import Progress, logarithmic_grid
+from sdplite.solvers.run import Progress
 from sdplite.solvers.sketch import Product
+from sdplite.solvers.trace import logarithmic_grid
 
 LANCZOS_STEPS = 60
 
@@ -146,6 +147,8 @@ def solve_mixing(
         objective=float(objective * unit),
         iterations=run.iterations,
         seconds=run.seconds,
-        solution=MixingSolution(bounds.gram * unit, bounds.rates / unit, bounds.spectral_gap / unit, ends, graph.labels),
+        solution=MixingSolution(
+            bounds.gram * unit, bounds.rates / unit, bounds.spectral_gap / unit, ends, graph.labels
+        ),
         trace=run.trace,
     )

@@ -20,7 +20,7 @@ def _longest_positive_step(vector: Array, direction: Array) -> float:
 
 
 def _path(problem: Mixing, edges: Array) -> Iterator[tuple[Array, Array, float]]:
-    """Mehrotra's predictor and corrector with the HKM direction. Yields X, the rates on `edges` and their relative gap."""
+    """Mehrotra's method with the HKM direction. Yields X, the rates on `edges` and their relative gap."""
     graph, order, count = problem.graph, problem.nodes - 1, len(edges)
     lengths, rows = np.sqrt(graph.weights[edges]), np.arange(count)
     entries = np.r_[1 / lengths, -1 / lengths], (np.r_[rows, rows], np.r_[graph.tails[edges], graph.heads[edges]])
@@ -56,7 +56,9 @@ def _path(problem: Mixing, edges: Array) -> Iterator[tuple[Array, Array, float]]
             gram_change = gram_goal - gram - gram @ dual_change @ inverse
             gram_change = (gram_change + gram_change.T) / 2
             slack_change = -loads(gram_change)
-            primal = min(1, 0.95 * min(longest_step(gram_root, gram_change), _longest_positive_step(slack, slack_change)))
+            primal = min(
+                1, 0.95 * min(longest_step(gram_root, gram_change), _longest_positive_step(slack, slack_change))
+            )
             step = min(1, 0.95 * min(longest_step(dual_root, dual_change), _longest_positive_step(rates, rates_change)))
             if not corrector:
                 predicted = rates.sum() + step * rates_change.sum() - np.vdot(cost, gram + primal * gram_change)

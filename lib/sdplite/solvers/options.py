@@ -11,7 +11,9 @@ from sdplite.solvers.run import Progress, Run
 
 def require_positive(name: str, value: object, below: float = math.inf) -> None:
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < below:
-        raise InputError(f"{name} must be a number above 0{f' and below {below:g}' * (below < math.inf)}, not {value!r}")
+        raise InputError(
+            f"{name} must be a number above 0{f' and below {below:g}' * (below < math.inf)}, not {value!r}"
+        )
 
 
 def require_count(name: str, value: object, least: int = 0) -> None:

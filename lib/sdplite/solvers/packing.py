@@ -17,9 +17,10 @@ from sdplite.kernels.lanczos import fill_noise
 from sdplite.kernels.lanes import lane_edge_energy, lane_lanczos, lane_laplacian
 from sdplite.kernels.packing import squared_differences
 from sdplite.kernels.simd import LANES
-from sdplite.problems.krylov import Krylov, kernel_matrix
+from sdplite.problems.krylov import Krylov
 from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.mixing import Mixing
+from sdplite.problems.sliced import SlicedMatrix, csr_pattern
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,16 +72,16 @@ class MaxCutPacking:
         self._beyond_laplacian = self.diagonal - problem.graph.degrees() / 4
         self.cost_norm = float(np.hypot(np.linalg.norm(problem.coupling.data), np.linalg.norm(self.diagonal)))
         self.spread = self.trace * (max(self._top_eigenvalue(1), 0) + max(self._top_eigenvalue(-1), 0))
-        self.matrix = kernel_matrix(problem.coupling, self.diagonal, np.float32)
         if runs == 1:
-            self.krylov = Krylov(self.matrix, 1)
+            self.krylov = Krylov(SlicedMatrix(problem.coupling, self.diagonal, np.float32), 1)
         else:
-            self.matrix = (*self.matrix[:3], aligned_zeros((self.order, LANES), np.float32))
+            values, diagonal = problem.coupling.data.astype(np.float32), aligned_zeros((self.order, LANES), np.float32)
+            self.matrix = (*csr_pattern(problem.coupling), values, diagonal)
             self.basis = _LaneBasis(self.order, rng)
 
     def _top_eigenvalue(self, sign: int) -> float:
         steps = int(np.clip(1e8 / (self.problem.coupling.nnz + self.order), 20, 200))
-        matrix = kernel_matrix(sign * self.problem.coupling, sign * self.diagonal, np.float64)
+        matrix = SlicedMatrix(sign * self.problem.coupling, sign * self.diagonal)
         krylov = Krylov(matrix, steps, keep_basis=False)
         krylov.start_randomly(self.rng)
         krylov.extend_to(steps)
@@ -89,9 +90,9 @@ class MaxCutPacking:
     def atoms(self, multipliers: Array, steps: int) -> Atoms:
         steps, graph = min(steps, self.order), self.problem.graph
         if self.runs == 1:
-            self.matrix[3][:] = self.diagonal - multipliers[0]
+            self.krylov.matrix.set_diagonal(self.diagonal - multipliers[0])
             if self.krylov.capacity < steps:
-                self.krylov = Krylov(self.matrix, steps + 8)
+                self.krylov = Krylov(self.krylov.matrix, steps + 8)
             vectors = self.krylov.top_vector(steps, self.rng)[None]
             energy = np.array([self.problem.value(vectors.T) - graph.offset])
         else:
@@ -119,9 +120,8 @@ class MixingPacking:
         self._ends = graph.tails.view(np.uint32), graph.heads.view(np.uint32)
         numbered = sparse.csr_array(graph.adjacency(np.arange(1.0, graph.edges + 1))[1:, 1:])
         self._edge_of_entry = (numbered.data - 1).astype(np.uint32)
-        indptr, indices, _, _ = kernel_matrix(numbered, np.zeros(0), np.float32)
         values, diagonal = (aligned_zeros((rows, LANES), np.float32) for rows in (numbered.nnz, self.order))
-        self.matrix = indptr, indices, values, diagonal
+        self.matrix = (*csr_pattern(numbered), values, diagonal)
         self._weights = aligned_zeros((graph.edges, LANES), np.float32)
         self.basis = _LaneBasis(self.order, rng)
 
@@ -142,7 +142,12 @@ class Rescaled:
 
     def __init__(self, packing: Packing, scale: Array) -> None:
         self.packing, self.scale, self.capacity = packing, scale, scale * packing.capacity
-        self.order, self.trace, self.spread, self.cost_norm = packing.order, packing.trace, packing.spread, packing.cost_norm
+        self.order, self.trace, self.spread, self.cost_norm = (
+            packing.order,
+            packing.trace,
+            packing.spread,
+            packing.cost_norm,
+        )
         self.load_norm = packing.load_norm * float(scale.max())
 
     def atoms(self, multipliers: Array, steps: int) -> Atoms:

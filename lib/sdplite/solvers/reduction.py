@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from sdplite.arrays import Array
 from sdplite.problems.graph import Graph
-from sdplite.problems.krylov import THREADED_FROM
+from sdplite.problems.sliced import THREADED_FROM
 
 
 class Reduction:
@@ -18,16 +18,14 @@ class Reduction:
         tails, heads, weights = graph.tails, graph.heads, graph.weights / self.unit
         if not (present := np.abs(weights) > 1e-30).all():  # smaller weights vanish in every sum
             tails, heads, weights = tails[present], heads[present], weights[present]
-        touched = np.zeros(graph.nodes, bool)
-        touched[tails] = touched[heads] = True
-        self.kept = np.flatnonzero(touched)
-        if len(self.kept) >= THREADED_FROM:
-            order = reverse_cuthill_mckee(graph.adjacency(), symmetric_mode=True)
-            self.kept = order[touched[order]]
+        degree = np.bincount(tails, minlength=graph.nodes) + np.bincount(heads, minlength=graph.nodes)
+        large = np.count_nonzero(degree) >= THREADED_FROM
+        order = reverse_cuthill_mckee(graph.adjacency(), True) if large else np.arange(graph.nodes)
+        self.kept = order[degree[order] > 0]
         number = np.empty(graph.nodes, np.int32)
         number[self.kept] = np.arange(len(self.kept))
         tails, heads = number[tails], number[heads]
-        if len(self.kept) >= THREADED_FROM:
+        if large:
             by_tail = np.argsort(np.minimum(tails, heads), kind="stable")
             tails, heads, weights = tails[by_tail], heads[by_tail], weights[by_tail]
         self.core = Graph.from_edges(len(self.kept), tails, heads, weights, None, graph.name, graph.offset / self.unit)

@@ -8,23 +8,10 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
-
 from sdplite.problems.result import Status, Trace
+from sdplite.solvers.trace import as_trace
 
 Progress = Callable[[dict[str, float]], None]
-
-
-def logarithmic_grid(last: int, per_decade: int = 30) -> np.ndarray:
-    """Counts from 1 to `last`, evenly spaced on a log scale. It holds each power of ten."""
-    exponents = np.arange(math.ceil(per_decade * math.log10(max(last, 1))) + 1) / per_decade
-    return np.unique(np.minimum(np.round(10**exponents), last)).astype(np.int64)
-
-
-def as_trace(rows: list[dict[str, float]]) -> Trace:
-    """Columns from rows. A row that lacks a column gives NaN."""
-    names = dict.fromkeys(name for row in rows for name in row)
-    return {name: np.array([row.get(name, np.nan) for row in rows]) for name in names}
 
 
 class Run:

@@ -32,12 +32,17 @@ class Cost:
 
         def incidence() -> sparse.csr_array:
             roots, edges = np.sqrt(np.abs(graph.weights)) / 2, np.arange(graph.edges)
-            entries = np.r_[roots, -np.sign(graph.weights) * roots], (np.r_[edges, edges], np.r_[graph.tails, graph.heads])
+            entries = (
+                np.r_[roots, -np.sign(graph.weights) * roots],
+                (np.r_[edges, edges], np.r_[graph.tails, graph.heads]),
+            )
             return sparse.csr_array(entries, shape=(graph.edges, graph.nodes))
 
         diagonal = graph.degrees(np.abs(graph.weights)) / 4
         added = diagonal - graph.degrees() / 4 - graph.offset / graph.nodes
-        return cls(graph.adjacency(graph.weights / -4), diagonal, 2 * diagonal, graph.edges, incidence, added)  # Lemma 3.3
+        return cls(
+            graph.adjacency(graph.weights / -4), diagonal, 2 * diagonal, graph.edges, incidence, added
+        )  # Lemma 3.3
 
     @classmethod
     def of_matrix(cls, matrix: Array | sparse.sparray) -> "Cost":

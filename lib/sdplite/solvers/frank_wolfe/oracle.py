@@ -6,16 +6,14 @@ import numpy as np
 from scipy import sparse
 
 from sdplite.arrays import Array
-from sdplite.kernels.lanczos import scale_both_sides
-from sdplite.problems.krylov import Krylov, kernel_matrix
+from sdplite.problems.krylov import Krylov
+from sdplite.problems.sliced import SlicedMatrix
 from sdplite.solvers.frank_wolfe.cost import Cost
 
 FEWEST_STEPS, LONGEST_BASIS, RESTARTS = 12, 48, 50
 
 
 class Oracle(Protocol):
-    products: int
-
     def __call__(self, gradient: Array, accuracy: float) -> Array: ...
 
 
@@ -44,25 +42,23 @@ class CostOracle:
     """Lines 5 and 6, from C alone. The eigenvector is found in float32, and v is formed from it in float64."""
 
     def __init__(self, cost: Cost, rng: np.random.Generator) -> None:
-        self.cost, self.rng = cost, rng
-        self.matrix = kernel_matrix(cost.coupling, cost.diagonal, np.float32)
-        self.krylov = Krylov(self.matrix, min(LONGEST_BASIS, len(cost.diagonal)))
+        self.matrix, self.rng = SlicedMatrix(cost.coupling, cost.diagonal), rng
+        self.krylov = Krylov(self.matrix.with_precision(np.float32), min(LONGEST_BASIS, len(cost.diagonal)))
 
     @property
     def products(self) -> int:
         return self.krylov.products
 
-    def eigenvector(self, accuracy: float) -> Array:
+    def eigenvector(self, root: Array, accuracy: float) -> Array:
+        """Of diag(root)·C·diag(root)."""
+        self.matrix.scale_into(root, self.krylov.matrix)
         return top_eigenvector(self.krylov, max(accuracy, 1e-6), self.rng)
 
     def __call__(self, gradient: Array, accuracy: float) -> Array:
         root = np.sqrt(gradient)
-        indptr, indices, values, diagonal = self.matrix
-        scale_both_sides(indptr, indices, self.cost.coupling.data, root, values)
-        np.multiply(gradient, self.cost.diagonal, out=diagonal, casting="same_kind")
-        root *= self.eigenvector(accuracy)
-        image = self.cost @ root
-        image /= np.sqrt(np.einsum("i,i", root, image))
+        root *= self.eigenvector(root, accuracy)
+        image, form = self.matrix.image_and_form(root)
+        image *= form**-0.5
         return image
 
 
@@ -70,12 +66,10 @@ class FactorOracle:
     """Lines 2 and 3, from A. Its matrix A·diag(y)·Aᵀ has a row for each edge, so it is the slower form."""
 
     def __init__(self, cost: Cost, rng: np.random.Generator) -> None:
-        self.factor, self.rng, self.products = cost.build_factor(), rng, 0
+        self.factor, self.rng = cost.build_factor(), rng
 
     def __call__(self, gradient: Array, accuracy: float) -> Array:
         matrix = self.factor @ sparse.diags_array(gradient) @ self.factor.T
         coupling = sparse.csr_array(matrix - sparse.diags_array(matrix.diagonal()))
-        krylov = Krylov(kernel_matrix(coupling, matrix.diagonal(), np.float64), min(LONGEST_BASIS, matrix.shape[0]))
-        vector = top_eigenvector(krylov, accuracy, self.rng)
-        self.products += krylov.products
-        return vector @ self.factor
+        krylov = Krylov(SlicedMatrix(coupling, matrix.diagonal()), min(LONGEST_BASIS, matrix.shape[0]))
+        return top_eigenvector(krylov, accuracy, self.rng) @ self.factor

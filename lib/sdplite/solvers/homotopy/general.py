@@ -10,7 +10,7 @@ from sdplite.problems.result import Result, Status, TemplateSolution, relative_g
 from sdplite.problems.template import Linear, Template, inner
 from sdplite.solvers.homotopy.method import Homotopy, Setting
 from sdplite.solvers.options import checked_run
-from sdplite.solvers.run import logarithmic_grid
+from sdplite.solvers.trace import logarithmic_grid
 
 # (direction, x, δ, θ) ↦ s with ⟨direction, x − s⟩ ≥ δ·(the largest possible − θ)
 InexactOracle = Callable[[Array, Array, float, float], Array]
@@ -33,7 +33,11 @@ class TemplatePoint:
         template = self.template
         direction = template.objective.gradient(self.x) + template.adjoint(template.barrier.gradient(self.image)) / t[0]
         exact = self.oracle is None
-        atom = template.domain.minimiser(direction) if self.oracle is None else self.oracle(direction, self.x, delta[0], theta[0])
+        atom = (
+            template.domain.minimiser(direction)
+            if self.oracle is None
+            else self.oracle(direction, self.x, delta[0], theta[0])
+        )
         self.change, self.image_change = atom - self.x, template.image(atom) - self.image
         gap = -inner(direction, self.change)
         self.lower = max(self.lower, self.value - (gap if exact else gap / delta[0] + theta[0]) - self.nu / t[0])
@@ -73,7 +77,7 @@ def solve_template(
     max_iterations: int = 10**5,
     time_limit: float | None = None,
 ) -> Result:
-    """Minimise by the homotopy until the relative gap is `tol`. Every iterate is feasible; `upper` is the last one's value.
+    """Minimise by the homotopy until the relative gap is `tol`. `upper` is the value of the last, feasible, iterate.
 
     With an absolute `error` it instead runs the rounds that the papers prescribe for it. `oracle` replaces the set's
     exact one; the lower bound then rests on its (δ, θ) promise, and is not marked as certified.

@@ -43,10 +43,12 @@ class Setting:
     sigma: float = 0.5
     eta0: float = 2.0
     t0: float = 1.0
-    oracle: Inexact = Inexact()  # noqa: RUF009 (immutable)
+    oracle: Inexact = Inexact()
 
     def __post_init__(self) -> None:
-        if not (0 < self.sigma < 1 and self.eta0 > 0 and self.t0 > 0 and self.oracle.stop > 0 and self.oracle.delta > 0):
+        if not (
+            0 < self.sigma < 1 and self.eta0 > 0 and self.t0 > 0 and self.oracle.stop > 0 and self.oracle.delta > 0
+        ):
             raise InputError(f"σ must lie between 0 and 1, η₀, t₀ and δ must be positive, and γ below 1: {self}")
 
     @property
@@ -87,8 +89,13 @@ class Homotopy:
 
     def __init__(self, points: Points, settings: Sequence[Setting]) -> None:
         self.points = points
-        self.line_search, self.sigma = np.array([s.line_search for s in settings]), np.array([s.sigma for s in settings])
-        self.delta, self.theta, self.stop = np.array([(s.oracle.delta, s.oracle.theta, s.oracle.stop) for s in settings]).T
+        self.line_search, self.sigma = (
+            np.array([s.line_search for s in settings]),
+            np.array([s.sigma for s in settings]),
+        )
+        self.delta, self.theta, self.stop = np.array(
+            [(s.oracle.delta, s.oracle.theta, s.oracle.stop) for s in settings]
+        ).T
         self.t = np.array([s.t0 for s in settings]) * points.nu / points.spread
         self.eta = np.array([s.eta0 for s in settings]) * points.spread
         self.steps, self.rounds = np.zeros((2, len(settings)), np.int64)

@@ -1,0 +1,67 @@
+"""Homotopy grids: up to eight settings in lockstep on one graph. Every run is charged the whole grid's time."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from sdplite.problems.graph import Graph
+from sdplite.problems.maxcut import MaxCut
+from sdplite.problems.mixing import Mixing
+from sdplite.solvers.homotopy.method import Homotopy, Setting
+from sdplite.solvers.homotopy.packed import PackedPoints
+from sdplite.solvers.packing import MaxCutPacking, MixingPacking, Packing, Rescaled
+from sdplite.solvers.trace import as_trace, logarithmic_grid
+
+
+def follow_grid(
+    packing: Packing,
+    settings: Sequence[Setting],
+    iterations: int,
+    lanczos_steps: int | None,
+    seconds: float = 0.0,
+    marks: Sequence[int] = (),
+) -> dict[str, Any]:
+    """Run each setting for `iterations` steps and at least `seconds`. The trace has a row at each of `marks` too."""
+    grid = np.union1d(logarithmic_grid(10**9), [*marks, iterations])
+    points = PackedPoints(packing, len(settings), lanczos_steps)
+    method, rows = Homotopy(points, settings), []
+    position, started = np.zeros(len(settings), int), None
+    for _ in method:
+        if started is None and method.steps.any():  # the first step compiles, so the clock starts after it
+            started = time.perf_counter()
+        for lane in np.flatnonzero(method.steps == grid[position]):
+            position[lane] += 1
+            clock = time.perf_counter() - (started or 0)
+            row = {"lane": lane, "iteration": method.steps[lane], "seconds": clock, "value": points.value[lane]}
+            rows.append(row | {"rounds": method.rounds[lane], "products": points.products})
+            method.active[lane] &= method.steps[lane] < iterations or clock < seconds
+    return as_trace(rows) | {"feasible": bool(points.always_feasible.all()), "spread": packing.spread}
+
+
+def scrambled(packing: Packing, decades: float, seed: int) -> Packing:
+    """The constraints multiplied by random factors from 10^−decades to 1."""
+    if not decades:
+        return packing
+    return Rescaled(packing, 10 ** (-decades * np.random.default_rng(seed).random(len(packing.capacity))))
+
+
+def maxcut_grid(
+    graph: Graph, settings: Sequence[Setting], iterations: int, lanczos_steps: int | None, seed: int, decades: float = 0
+) -> dict[str, Any]:
+    packing = MaxCutPacking(MaxCut(graph, at_most=True), len(settings), np.random.default_rng(seed))
+    return follow_grid(scrambled(packing, decades, seed), settings, iterations, lanczos_steps)
+
+
+def mixing_grid(
+    graph: Graph,
+    settings: Sequence[Setting],
+    iterations: int,
+    lanczos_steps: int,
+    seed: int,
+    seconds: float,
+    marks: Sequence[int],
+) -> dict[str, Any]:
+    packing = MixingPacking(Mixing(graph), len(settings), np.random.default_rng(seed))
+    return follow_grid(packing, settings, iterations, lanczos_steps, seconds, marks)
