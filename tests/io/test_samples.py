@@ -81,10 +81,6 @@ def test_what_was_read_is_logged_and_not_printed(inputs, caplog, capsys):
     assert capsys.readouterr() == ("", "")
 
 
-needs_shared = pytest.mark.skipif(not (Path(__file__).parents[1] / "conftest.py").exists(), reason="no shared data")
-
-
-@needs_shared
 def test_sdplib(shared):
     problems = {path.stem: read_sdpa(path) for path in (shared / "sdplib").glob("*.dat-s")}
     assert (problems["theta1"].constraints, problems["theta1"].order) == (104, 50)
@@ -92,7 +88,6 @@ def test_sdplib(shared):
     assert read_graph(shared / "sdplib" / "mcp100.dat-s").edges == 269
 
 
-@needs_shared
 def test_gset_and_its_relaxation_are_the_same_graph(shared):
     graphs = {path.name: read_graph(path) for path in (shared / "gset" / "files").iterdir()}
     assert (graphs["G1"].nodes, graphs["G1"].edges) == (800, 19176)

@@ -1,5 +1,6 @@
 """A user's word for a graph: a file if there is one, otherwise a Gset name."""
 
+import logging
 import re
 from pathlib import Path
 from typing import Any
@@ -14,4 +15,8 @@ def is_gset_name(source: Any) -> bool:
 
 
 def load_graph(source: Any, repeats: str = "once") -> Graph:
-    return as_graph(gset(source) if is_gset_name(source) else source, repeats)
+    if is_gset_name(source):
+        source = gset(source)
+        sizes = source.name, source.nodes, source.edges, source.weights.min(), source.weights.max()
+        logging.getLogger("sdplite").info("%s: Gset, from its recipe, %d vertices, %d edges, weights %g to %g", *sizes)
+    return as_graph(source, repeats)

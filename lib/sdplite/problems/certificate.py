@@ -42,7 +42,7 @@ class Certifier:
 
     def __init__(self, problem: MaxCut, rng: np.random.Generator) -> None:
         self.problem, self.rng, self.nodes = problem, rng, problem.nodes
-        self.radius = np.where(problem.radius > 0, problem.radius, 1e-300)
+        self.radius = np.where(problem.radius > 0, problem.radius, problem.radius.max(initial=0) or 1.0)
         self.price = float(self.radius.sum())  # of raising μ by 1
         self.lanczos_proofs = 0
 

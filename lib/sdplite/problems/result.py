@@ -92,6 +92,7 @@ class Result:
     lower: float
     upper: float
     gap: float
+    tol: float
     certified: Certified
     residual: float
     objective: float

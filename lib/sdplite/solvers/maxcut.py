@@ -130,6 +130,7 @@ def solve_maxcut(
             lower=lower,
             upper=max(upper, lower),
             gap=gap,
+            tol=tol,
             certified=bounds.point.certified,
             residual=float(np.abs(np.einsum("ij,ij->i", factor, factor) - 1).max(initial=0)),
             objective=float(objective * reduction.unit),

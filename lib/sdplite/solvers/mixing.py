@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from sdplite.arrays import Array
 from sdplite.datasets.lookup import load_graph
 from sdplite.problems.errors import require_choice
 from sdplite.problems.graph import Graph
@@ -16,7 +15,7 @@ from sdplite.solvers.cgal import Cgal, mixing_normalisation, repair_by_vertices
 from sdplite.solvers.defaults import MIXING_TOLERANCES
 from sdplite.solvers.homotopy.method import Homotopy, Setting
 from sdplite.solvers.homotopy.packed import PackedPoints
-from sdplite.solvers.mixing_interior import interior_point
+from sdplite.solvers.mixing_interior import MixingBounds, interior_point
 from sdplite.solvers.options import checked_generator, checked_run
 from sdplite.solvers.packing import MixingPacking, Rescaled
 from sdplite.solvers.run import Progress
@@ -24,31 +23,6 @@ from sdplite.solvers.sketch import Product
 from sdplite.solvers.trace import logarithmic_grid
 
 LANCZOS_STEPS = 60
-
-
-class MixingBounds:
-    """The best feasible X and the best rates so far."""
-
-    def __init__(self, problem: Mixing) -> None:
-        self.problem, self.lower, self.upper = problem, -np.inf, np.inf
-        self.offer_gram(unpinned(np.eye(problem.nodes - 1)))
-        # Mohar (1991): unit rates on a connected graph give λ₂ ≥ 4/(n·diameter).
-        uniform = np.full(problem.graph.edges, 1 / problem.graph.weights.sum())
-        self.rates, self.spectral_gap = uniform, 4 * uniform[0] / problem.nodes**2
-        self.upper = 1 / self.spectral_gap
-
-    def offer_gram(self, gram: Array) -> None:
-        """Scale X until its longest edge is just tight, and keep it if it is the best."""
-        longest = self.problem.stretch(gram).max()
-        if longest > 0 and self.problem.value(gram) / longest > self.lower:
-            self.gram = (gram + gram.T) / (2 * longest)
-            self.lower = self.problem.value(self.gram)
-
-    def offer_rates(self, rates: Array) -> None:
-        if (budget := self.problem.graph.weights @ rates) > 0:
-            gap = self.problem.spectral_gap(rates / budget)
-            if gap > self.spectral_gap:
-                self.rates, self.spectral_gap, self.upper = rates / budget, gap, 1 / gap
 
 
 # After each step a method says whether its points are worth a look, and gives a function that offers them and returns
@@ -142,6 +116,7 @@ def solve_mixing(
         lower=bounds.lower * unit,
         upper=bounds.upper * unit,
         gap=gap,
+        tol=tol,
         certified="exact",
         residual=max(float(problem.stretch(bounds.gram).max()) - 1, 0.0),
         objective=float(objective * unit),

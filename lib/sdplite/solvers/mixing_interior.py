@@ -15,6 +15,31 @@ from sdplite.problems.mixing import Mixing, unpinned
 from sdplite.solvers.polish import longest_step
 
 
+class MixingBounds:
+    """The best feasible X and the best rates so far."""
+
+    def __init__(self, problem: Mixing) -> None:
+        self.problem, self.lower, self.upper = problem, -np.inf, np.inf
+        self.offer_gram(unpinned(np.eye(problem.nodes - 1)))
+        # Mohar (1991): unit rates on a connected graph give λ₂ ≥ 4/(n·diameter).
+        uniform = np.full(problem.graph.edges, 1 / problem.graph.weights.sum())
+        self.rates, self.spectral_gap = uniform, 4 * uniform[0] / problem.nodes**2
+        self.upper = 1 / self.spectral_gap
+
+    def offer_gram(self, gram: Array) -> None:
+        """Scale X until its longest edge is just tight, and keep it if it is the best."""
+        longest = self.problem.stretch(gram).max()
+        if longest > 0 and self.problem.value(gram) / longest > self.lower:
+            self.gram = (gram + gram.T) / (2 * longest)
+            self.lower = self.problem.value(self.gram)
+
+    def offer_rates(self, rates: Array) -> None:
+        if (budget := self.problem.graph.weights @ rates) > 0:
+            gap = self.problem.spectral_gap(rates / budget)
+            if gap > self.spectral_gap:
+                self.rates, self.spectral_gap, self.upper = rates / budget, gap, 1 / gap
+
+
 def _longest_positive_step(vector: Array, direction: Array) -> float:
     return 1 / max(float((-direction / vector).max()), 1e-300)
 

@@ -153,3 +153,10 @@ class Rescaled:
     def atoms(self, multipliers: Array, steps: int) -> Atoms:
         atoms = self.packing.atoms(multipliers * self.scale, steps)
         return Atoms(atoms.vectors, atoms.values, atoms.loads * self.scale)
+
+
+def scrambled(packing: Packing, decades: float, seed: int) -> Packing:
+    """The constraints multiplied by random factors from 10^−decades to 1."""
+    if not decades:
+        return packing
+    return Rescaled(packing, 10 ** (-decades * np.random.default_rng(seed).random(len(packing.capacity))))

@@ -10,7 +10,7 @@ from sdplite.problems.graph import Graph
 from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.mixing import Mixing, unpinned
 from sdplite.solvers.cgal import Cgal, mixing_normalisation, repair_by_vertices
-from sdplite.solvers.packing import MaxCutPacking, MixingPacking, Packing, Rescaled
+from sdplite.solvers.packing import MaxCutPacking, MixingPacking, Rescaled, scrambled
 from sdplite.solvers.sketch import Product
 from sdplite.solvers.trace import as_trace, logarithmic_grid
 
@@ -19,9 +19,9 @@ def _timed(method: Cgal) -> Iterator[tuple[int, float]]:
     """Steps and the seconds spent in them, without the first one, which compiles, or the caller's time."""
     seconds, resumed = 0.0, None
     for steps in method:
-        seconds += time.perf_counter() - resumed if resumed else 0.0
+        seconds += time.thread_time() - resumed if resumed else 0.0
         yield steps, seconds
-        resumed = time.perf_counter()
+        resumed = time.thread_time()
 
 
 def maxcut_both_ways(graph: Graph, iterations: int, seed: int, decades: float = 0) -> dict[str, Any]:
@@ -29,9 +29,7 @@ def maxcut_both_ways(graph: Graph, iterations: int, seed: int, decades: float = 
 
     With `decades`, the constraints are first multiplied by random factors from 10^−decades to 1.
     """
-    packing: Packing = MaxCutPacking(MaxCut(graph), 2, np.random.default_rng(seed))
-    if decades:
-        packing = Rescaled(packing, 10 ** (-decades * np.random.default_rng(seed).random(graph.nodes)))
+    packing = scrambled(MaxCutPacking(MaxCut(graph), 2, np.random.default_rng(seed)), decades, seed)
     method, marks, rows = Cgal(packing, [True, False]), set(logarithmic_grid(iterations).tolist()), []
     for steps, seconds in _timed(method):
         if steps in marks:

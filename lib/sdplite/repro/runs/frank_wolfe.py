@@ -32,8 +32,8 @@ def to_gap(graph: Graph, settings: Settings, gap: float, seed: int, shifted: boo
     oracle, rows, started, added = CostOracle(cost, np.random.default_rng(seed)), [], 0.0, cost.added.sum()
     for iterate in _until(frank_wolfe(cost, oracle, settings), gap):
         if iterate.steps <= 1:  # the first steps compile
-            started = time.perf_counter()
-        row = {"iteration": iterate.steps, "seconds": time.perf_counter() - started, "products": oracle.products}
+            started = time.thread_time()
+        row = {"iteration": iterate.steps, "seconds": time.thread_time() - started, "products": oracle.products}
         rows.append(row | {"rfw_gap": iterate.relative_gap, "value": (iterate.value**2 - added) * reduction.unit})
     return as_trace(rows)
 

@@ -11,7 +11,7 @@ from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.mixing import Mixing
 from sdplite.solvers.homotopy.method import Homotopy, Setting
 from sdplite.solvers.homotopy.packed import PackedPoints
-from sdplite.solvers.packing import MaxCutPacking, MixingPacking, Packing, Rescaled
+from sdplite.solvers.packing import MaxCutPacking, MixingPacking, Packing, scrambled
 from sdplite.solvers.trace import as_trace, logarithmic_grid
 
 
@@ -30,21 +30,14 @@ def follow_grid(
     position, started = np.zeros(len(settings), int), None
     for _ in method:
         if started is None and method.steps.any():  # the first step compiles, so the clock starts after it
-            started = time.perf_counter()
+            started = time.thread_time()
         for lane in np.flatnonzero(method.steps == grid[position]):
             position[lane] += 1
-            clock = time.perf_counter() - (started or 0)
+            clock = time.thread_time() - (started or 0)
             row = {"lane": lane, "iteration": method.steps[lane], "seconds": clock, "value": points.value[lane]}
             rows.append(row | {"rounds": method.rounds[lane], "products": points.products})
             method.active[lane] &= method.steps[lane] < iterations or clock < seconds
     return as_trace(rows) | {"feasible": bool(points.always_feasible.all()), "spread": packing.spread}
-
-
-def scrambled(packing: Packing, decades: float, seed: int) -> Packing:
-    """The constraints multiplied by random factors from 10^−decades to 1."""
-    if not decades:
-        return packing
-    return Rescaled(packing, 10 ** (-decades * np.random.default_rng(seed).random(len(packing.capacity))))
 
 
 def maxcut_grid(

@@ -14,16 +14,16 @@ from sdplite.solvers.trace import as_trace, logarithmic_grid
 def to_rule(graph: Graph, seed: int, at_most: int = 10**7) -> dict[str, Any]:
     """The value after repair, until the method's own rule ends it. The last row is the end."""
     method = Shinde(MaxCut(graph), np.random.default_rng(seed))
-    marks, rows, started = set(logarithmic_grid(at_most).tolist()), [], time.perf_counter()
+    marks, rows, started = set(logarithmic_grid(at_most).tolist()), [], time.thread_time()
 
     def note() -> None:
         rows.append(
-            {"iteration": method.steps, "seconds": time.perf_counter() - started, "value": method.repaired_value}
+            {"iteration": method.steps, "seconds": time.thread_time() - started, "value": method.repaired_value}
         )
 
     for steps in method:
         if steps == 1:  # it has compiled
-            started = time.perf_counter()
+            started = time.thread_time()
         if steps >= at_most:
             break
         if steps in marks:

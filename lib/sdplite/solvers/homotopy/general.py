@@ -7,13 +7,24 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.problems.errors import InputError
 from sdplite.problems.result import Result, Status, TemplateSolution, relative_gap
-from sdplite.problems.template import Linear, Template, inner
+from sdplite.problems.template import Domain, Linear, Template, inner
 from sdplite.solvers.homotopy.method import Homotopy, Setting
 from sdplite.solvers.options import checked_run
 from sdplite.solvers.trace import logarithmic_grid
 
 # (direction, x, δ, θ) ↦ s with ⟨direction, x − s⟩ ≥ δ·(the largest possible − θ)
 InexactOracle = Callable[[Array, Array, float, float], Array]
+
+
+def laziest_oracle(domain: Domain) -> InexactOracle:
+    """The worst answer that Definition 3.5 allows, to put the guarantees to the test."""
+
+    def answer(direction: Array, x: Array, delta: float, theta: float) -> Array:
+        best = domain.minimiser(direction)
+        gap = inner(direction, x - best)
+        return x + (best - x) * (delta * (gap - theta) / gap if gap > theta else 0.0)
+
+    return answer
 
 
 class TemplatePoint:
@@ -109,6 +120,7 @@ def solve_template(
         lower=float(point.lower),
         upper=point.value,
         gap=gap(),
+        tol=tol,
         certified="exact" if oracle is None and np.isfinite(point.lower) else "no",
         residual=0.0 if np.isfinite(template.barrier.value(template.image(point.x))) else np.inf,
         objective=point.value,

@@ -1,0 +1,101 @@
+"""Solution files: NumPy archives without pickle, with a format version and the digest of their problem."""
+
+import dataclasses
+import json
+import math
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sdplite.arrays import Array
+from sdplite.io.atomic import replacing
+from sdplite.problems.errors import InputError
+from sdplite.problems.graph import Graph
+from sdplite.problems.result import MaxCutSolution, MixingSolution, Result, SDPSolution
+from sdplite.problems.sdp import BlockSDP, join_blocks, split_blocks
+from sdplite.problems.verification import RejectedError, verify_result
+
+FORMAT_VERSION = 1
+KINDS: dict[str, Any] = {"maxcut": MaxCutSolution, "mixing": MixingSolution, "sdp": SDPSolution}
+NOT_FINITE = {"lower": -math.inf, "objective": math.nan}  # what null stands for; elsewhere it is +∞
+BLOCKED = ("Y", "slack")
+
+
+@dataclasses.dataclass(frozen=True)
+class Stored:
+    kind: str
+    problem_digest: str
+    result: Result
+
+
+def _labels(labels: Any) -> Array:
+    """Integers stay integers; any other name becomes its text."""
+    if isinstance(labels, np.ndarray) and labels.dtype.kind in "iuU":
+        return labels
+    whole = all(isinstance(label, int | np.integer) and abs(int(label)) < 2**63 for label in labels)
+    return np.array(labels, np.int64) if whole else np.array([str(label) for label in labels])
+
+
+def save_solution(path: str | PathLike[str], result: Result, problem: Graph | BlockSDP) -> None:
+    """Store a result with the digest of its problem. An existing file is replaced only by a complete new one."""
+    kind = next((name for name, holder in KINDS.items() if isinstance(result.solution, holder)), None)
+    if kind is None:
+        raise InputError("only results for Max-Cut, mixing and block SDPs can be stored", path)
+    arrays = {name: value for name, value in vars(result.solution).items() if value is not None}
+    if "labels" in arrays:
+        arrays["labels"] = _labels(arrays["labels"])
+    if isinstance(problem, BlockSDP):
+        arrays |= {name: join_blocks(arrays[name]) for name in BLOCKED if name in arrays}
+        arrays["block_sizes"] = problem.block_sizes
+    arrays |= {f"trace_{name}": column for name, column in result.trace.items()}
+    scalars = {name: value for name, value in result.scalars().items() if name not in arrays}
+    header: dict[str, Any] = {"format_version": FORMAT_VERSION, "kind": kind, "problem_digest": problem.digest()}
+    try:
+        with replacing(path) as file:
+            np.savez(file, **header, result=json.dumps(scalars), **arrays)
+    except OSError as error:
+        raise InputError(f"cannot write the solution: {error.strerror}", path) from None
+
+
+def _from_arrays(arrays: dict[str, Any]) -> Stored:
+    kind, scalars = str(arrays["kind"]), json.loads(str(arrays["result"]))
+    scalars = {name: NOT_FINITE.get(name, math.inf) if value is None else value for name, value in scalars.items()}
+    scalars |= {name: float(scalars[name]) for name in ("lower", "upper", "gap", "tol", "residual", "seconds")}
+    for name in set(BLOCKED) & set(arrays):
+        arrays[name] = split_blocks(tuple(arrays["block_sizes"].tolist()), arrays[name])
+    names = (field.name for field in dataclasses.fields(KINDS[kind]))
+    parts = {name: arrays[name] for name in names if name in arrays}
+    parts |= {name: float(parts[name]) for name in ("cut_value", "spectral_gap") if name in parts}
+    trace = {name.removeprefix("trace_"): column for name, column in arrays.items() if name.startswith("trace_")}
+    return Stored(kind, str(arrays["problem_digest"]), Result(**scalars, solution=KINDS[kind](**parts), trace=trace))
+
+
+def read_stored(path: str | PathLike[str]) -> Stored:
+    try:
+        with Path(path).open("rb") as file, np.load(file, allow_pickle=False) as archive:
+            if (version := int(archive["format_version"])) == FORMAT_VERSION:
+                return _from_arrays(dict(archive))
+    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+        raise InputError(f"cannot read the solution: {error.strerror}", path) from None
+    except Exception:  # damage can surface as almost any error
+        raise InputError("this is not a solution file of sdplite, or it is damaged", path) from None
+    raise InputError(
+        f"the file has format version {version}, and this release reads {FORMAT_VERSION}: upgrade sdplite", path
+    )
+
+
+def load_solution(path: str | PathLike[str]) -> Result:
+    """The result that `--out` or `save_solution` stored. It is not checked: `sdplite verify` does that."""
+    return read_stored(path).result
+
+
+def verify_stored(problem: Graph | BlockSDP, stored: Stored) -> str:
+    """`verify_result`, for the very problem that was solved."""
+    if problem.digest() != stored.problem_digest:
+        raise RejectedError("it is a solution of another problem")
+    ours, theirs = getattr(problem, "labels", None), getattr(stored.result.solution, "labels", None)
+    if ours is not None and theirs is not None and not np.array_equal(_labels(ours).astype(str), theirs.astype(str)):
+        raise RejectedError("its vertices have other names than the graph's")
+    return verify_result(problem, stored.result)
