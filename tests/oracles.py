@@ -2,7 +2,6 @@
 
 import cvxpy as cp
 import numpy as np
-
 from sdplite.problems.sdp import split_blocks
 
 
@@ -28,7 +27,9 @@ def maxcut_optimum(graph, at_most=False):
 def mixing_optimum(graph):
     x = cp.Variable((graph.nodes, graph.nodes), PSD=True)
     lengths = cp.diag(x)[graph.tails] + cp.diag(x)[graph.heads] - 2 * x[graph.tails, graph.heads]
-    return clarabel(cp.Maximize(cp.trace(x) - cp.sum(x) / graph.nodes), [lengths <= graph.weights, x[0, 0] == 0], **TIGHT)
+    return clarabel(
+        cp.Maximize(cp.trace(x) - cp.sum(x) / graph.nodes), [lengths <= graph.weights, x[0, 0] == 0], **TIGHT
+    )
 
 
 def sdp_optimum(sdp):

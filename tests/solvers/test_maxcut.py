@@ -9,7 +9,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import maxcut_optimum
-
 from sdplite import InputError, gset, read_graph, solve_maxcut
 from sdplite.datasets.families import connected_graph, regular_graph
 from sdplite.problems.graph import Graph

@@ -86,10 +86,13 @@ def stable_set(graph: nx.Graph, known: float, nonnegative: bool = False) -> Exam
         half[pairs] = x[1:]
         return x[0] * np.eye(order) - 1 + half + half.T
 
-    top = order + 1.0  # J has the norm n, so t = n + 1 with Y = 0 is strictly feasible, and no entry need be larger
-    box = Box(np.r_[0, -top * (joined | nonnegative)], np.r_[top, top * joined])
-    first = np.eye(1, 1 + len(joined))[0]
-    return Example(Template(Linear(first), box, LogDet(order), slack, top * first), known)
+    # Y = 1 on the edges leaves (t − 1)·I less the complement's adjacency matrix. Wherever the slack is semidefinite,
+    # |Yᵢⱼ − 1| ≤ t − 1, so a box of that size cuts off nothing better than this start.
+    top = 1.5 + np.linalg.eigvalsh(-slack(np.r_[1, joined]))[-1]
+    box = Box(np.r_[1, (2 - top) * (joined | nonnegative)], np.r_[top, top * joined])
+    return Example(
+        Template(Linear(np.eye(1, 1 + len(joined))[0]), box, LogDet(order), slack, np.r_[top, joined]), known
+    )
 
 
 def hamming_graph() -> nx.Graph:
@@ -128,11 +131,11 @@ def relative_entropy(seed: int, count: int = 4) -> Example:
     box, start = Box(np.array([[0.0], [-1.0]]), 2.0), np.array([prior, np.ones(count)])
     cost = Linear([-reward, np.ones(count)])
     template = Template(cost, box, RelativeEntropy(count), lambda x: (x[0], prior, x[1]), start)
-    return Example(template, -prior @ np.exp(reward - 1))
+    return Example(template, float(-prior @ np.exp(reward - 1)))
 
 
 def entanglement(seed: int, fidelity: float = 0.85) -> Example:
-    """The relative entropy of entanglement of two qubits, in a Bell-diagonal state turned by a complex local unitary."""
+    """The relative entropy of entanglement of a Bell-diagonal state, turned by a complex local unitary."""
     rng = np.random.default_rng(seed)
     bell = np.array([[1, 0, 0, 1], [1, 0, 0, -1], [0, 1, 1, 0], [0, 1, -1, 0]]).T / np.sqrt(2)
     bell = np.kron(np.linalg.qr(rng.standard_normal((2, 2)) + 1j * rng.standard_normal((2, 2)))[0], np.eye(2)) @ bell

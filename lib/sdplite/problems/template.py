@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from sdplite.arrays import Array
 from sdplite.problems.barriers import Barrier
@@ -106,7 +107,7 @@ class Template:
     """min `objective` over `domain`, with `affine(x)` in the cone of `barrier`, from a strictly feasible `start`.
 
     `affine` returns an array, or for a product of cones a tuple of arrays. Its matrix is found by evaluating it on each
-    unit vector and is kept dense, so the template is for problems with up to a few thousand unknowns.
+    unit vector in turn, so the template is for problems with up to a few thousand unknowns.
     """
 
     def __init__(
@@ -123,7 +124,10 @@ class Template:
         if len(self._constant) != barrier.size:
             raise InputError(f"the affine map gives {len(self._constant)} real numbers; the cone has {barrier.size}")
         units = (self._shaped(unit) for unit in np.eye(len(_flat(self.start))))
-        self._matrix = np.array([_flat(affine(unit)) - self._constant for unit in units]).T
+        matrix = np.array([_flat(affine(unit)) - self._constant for unit in units]).T
+        mostly_zero = matrix.size > 10**4 and np.count_nonzero(matrix) < matrix.size / 10
+        self._matrix = sparse.csr_array(matrix) if mostly_zero else matrix
+        self._transposed = self._matrix.T
         if any(not np.allclose(self.image(x), _flat(affine(x))) for x in (self.start, 0.3 - 1.7 * self.start)):
             raise InputError("the constraint map is not affine")
         if not domain.contains(self.start) or not np.isfinite(barrier.value(self.image(self.start))):
@@ -138,7 +142,7 @@ class Template:
         return self._matrix @ _flat(x.astype(self.start.dtype)) + self._constant
 
     def adjoint(self, z: Array) -> Array:
-        return self._shaped(z @ self._matrix)
+        return self._shaped(self._transposed @ z)
 
     @property
     def spread(self) -> float:

@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from sdplite.problems.graph import Graph
+from sdplite.problems.sdp import BlockSDP
 from sdplite.repro.jobs import Job
-from sdplite.repro.runs import cgal, frank_wolfe, homotopy, shinde
+from sdplite.repro.runs import cgal, dd_sdd, examples, frank_wolfe, homotopy, mixing, reference, shinde
+from sdplite.solvers.dd_sdd.method import Settings as DDSettings
 from sdplite.solvers.frank_wolfe.method import Settings
 from sdplite.solvers.homotopy.method import Setting
 
@@ -94,3 +96,31 @@ def frank_wolfe_regular(nodes: int, degree: int, settings: Settings, gap: float,
 def frank_wolfe_rounding(graph: Graph, settings: Settings, gap: float, seed: int, samples: int = 32) -> Job:
     arguments = dict(graph=graph, settings=settings, gap=gap, seed=seed, samples=samples)
     return Job(frank_wolfe.rounding, arguments, f"rounding on {graph.name}", _seconds(graph, 600 / gap**0.5))
+
+
+def maxcut_optimum(graph: Graph, at_most: bool) -> Job:
+    return Job(reference.maxcut_optimum, dict(graph=graph, at_most=at_most), f"optimum of {graph.name}", 0.2)
+
+
+def mixing_optimum(graph: Graph) -> Job:
+    return Job(mixing.optimum, dict(graph=graph), f"optimum of {graph.name}", 1e-7 * graph.nodes**3)
+
+
+def example(name: str, seed: int, iterations: int = 20_000) -> Job:
+    return Job(examples.solve_example, dict(name=name, seed=seed, iterations=iterations), name, 2e-4 * iterations)
+
+
+def guarantee(name: str, setting: Setting, share: float, seed: int) -> Job:
+    return Job(examples.guarantee, dict(name=name, seed=seed, setting=setting, share=share), name, 5e-4 / share**2)
+
+
+def decrease_and_centre(sdp: BlockSDP, settings: DDSettings, width: float) -> Job:
+    cost = 2e-8 * sdp.order**2.7 * sdp.constraints * (20 if settings.centering == "paper" else 1)
+    return Job(dd_sdd.decrease_and_centre, dict(sdp=sdp, settings=settings, width=width), f"DD/SDD on {sdp.name}", cost)
+
+
+def basis_updates(sdp: BlockSDP, ridge: float, most_steps: int) -> Job:
+    cost = 2e-9 * most_steps * sdp.order**2.7 * sdp.constraints
+    return Job(
+        dd_sdd.basis_updates_alone, dict(sdp=sdp, ridge=ridge, most_steps=most_steps), f"IBU on {sdp.name}", cost
+    )

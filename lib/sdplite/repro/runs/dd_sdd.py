@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdplite.datasets.families import connected_graph, maxcut_sdp
+from sdplite.problems.result import Status
 from sdplite.problems.sdp import BlockSDP
 from sdplite.solvers.dd_sdd.driver import Solve
 from sdplite.solvers.dd_sdd.method import Event, Settings, basis_updates, quickest
@@ -29,9 +30,13 @@ class _Observed(Solve):
     """A solve that notes every step. What section 4 needs is in the units of the presolved problem."""
 
     def __init__(self, sdp: BlockSDP, settings: Settings, width: float) -> None:
-        self.started = time.thread_time()
+        self.started, self.first_value = time.thread_time(), np.nan
         self.rows: list[dict[str, float]] = []
         super().__init__(sdp, settings, Run(2000), 0.0, width)
+
+    def _minimise(self, program: Program) -> Status | None:
+        self.first_value = self.presolve.users_value(program.value)
+        return super()._minimise(program)
 
     def observe(self, program: Program, event: Event) -> None:
         row: dict[str, float] = {"kind": KINDS.index(event.kind), "seconds": time.thread_time() - self.started}
@@ -53,6 +58,7 @@ def decrease_and_centre(sdp: BlockSDP, settings: Settings, width: float) -> dict
     result = solve.result()
     cost_norm = np.linalg.norm(solve.presolve.unconstrained_part(solve.presolve.cost))
     ends = {"status": result.status, "lower": -result.upper, "upper": -result.lower, "phases": result.iterations}
+    ends |= {"start": -solve.first_value}
     return as_trace(solve.rows) | ends | {"total_seconds": time.thread_time() - solve.started, "cost_norm": cost_norm}
 
 

@@ -1,0 +1,21 @@
+# The same list as pyproject.toml. ./run_all.sh installs sdplite itself into the activated environment.
+name: sdplite
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - jupyter>=1.1
+  - matplotlib>=3.9
+  - networkx>=3.3
+  - numba>=0.61
+  - numpy>=2.0
+  - pandas>=2.2
+  - papermill>=2.6
+  - platformdirs>=4.0
+  - pooch>=1.8
+  - scipy>=1.15
+  - threadpoolctl>=3.5
+  - tqdm>=4.66
+variables:
+  SDPLITE_CONDA: "1"

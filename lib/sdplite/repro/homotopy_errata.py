@@ -1,0 +1,210 @@
+"""Suspected slips in the revised homotopy paper, each put to a computation."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from sdplite.problems.graph import Graph
+from sdplite.problems.mixing import Mixing
+from sdplite.problems.template import Box
+from sdplite.repro.claims import Claims
+from sdplite.solvers.homotopy.general import laziest_oracle
+from sdplite.solvers.homotopy.method import Inexact, Setting
+from sdplite.solvers.mixing import solve_mixing
+
+SHUFFLED = [f"G{number}" for number in range(22, 31)]
+# The heading under which a column of those graphs is printed, and what it seems to hold.
+LIKELY = {("CG", 0.99): ("LCG", 0.25), ("LCG", 0.25): ("LCG", 0.5), ("LCG", 0.5): ("CG", 0.99)}
+
+
+def in_likely_order(printed: pd.DataFrame) -> pd.DataFrame:
+    headings = zip(printed["graph"], printed["method"], printed["sigma"])
+    methods, sigmas = zip(*(LIKELY.get((m, s), (m, s)) if graph in SHUFFLED else (m, s) for graph, m, s in headings))
+    return printed.assign(method=methods, sigma=sigmas)
+
+
+def explainer(traces: pd.DataFrame, reordered: pd.DataFrame, refitted: pd.DataFrame) -> Callable[[pd.Series], str]:
+    """What was measured about a cell of Table 2 that differs. All frames of cells are in the printed table's row order."""
+
+    def explain(cell: pd.Series) -> str:
+        if cell["method"] == "CGAL":
+            run = traces[(traces["problem"] == cell["graph"]) & (traces["method"] == "CGAL")]
+            near = run.loc[run["iteration"].between(cell["iterations"] / 2, 2 * cell["iterations"]), "value"]
+            return (
+                "CGAL's repaired value jumps with its largest diagonal entry: within a factor of 2 of this iteration "
+                f"ours runs from {near.min():.0f} to {near.max():.0f}"
+            )
+        found, likely, smaller = [], reordered.loc[cell.name], refitted.loc[cell.name, "ours"]
+        if (likely["method"], likely["sigma"]) != (cell["method"], cell["sigma"]):
+            found.append(
+                f"the cell seems to hold {likely['method']} with σ = {likely['sigma']}, where we have {likely['ours']:.0f}"
+            )
+        if not np.isnan(smaller):
+            found.append(f"with t₀ ten times smaller, a fit that the paper does not state, we get {smaller:.0f}")
+        if cell["value"] == 0:
+            found.append("nothing that we tried explains a printed 0")
+        return (
+            "; ".join(found)
+            or "the paper's t₀ and number of Lanczos steps differ from ours; its early lag is not all made up"
+        )
+
+    return explain
+
+
+def of_table_2(
+    claims: Claims,
+    printed: pd.DataFrame,
+    optima: pd.DataFrame,
+    traces: pd.DataFrame,
+    cells: pd.DataFrame,
+    reordered: pd.DataFrame,
+) -> None:
+    ours = optima.set_index("graph")
+    late = printed[printed["iterations"] >= 10**4]
+    implied = (late["value"] / (1 - late["gap_percent"] / 100)).groupby(late["graph"]).median().reindex(ours.index)
+    other = (implied - ours["value_with_unit_diagonal"]).abs() < (implied - ours["reference_value"]).abs() - 1
+    claims.statement(
+        "erratum",
+        "Table 2's gaps all use the optimum for diag X ≤ 1",
+        "yes",
+        other.sum() if "G27" in ours.index else None,
+        ours="those of {} graphs use the one for diag X = 1",
+        at_most=0,
+        cause=f"they are {', '.join(ours.index[other])}",
+    )
+    torus = traces[(traces["problem"] == "G12") & (traces["iteration"] >= 10**4)].groupby("method")["value"].last()
+    own = ours["value_with_unit_diagonal"].get("G12", np.nan)
+    claims.statement(
+        "erratum",
+        "CGAL stalls on G12",
+        "at a gap of 0.7 %",
+        100 * (1 - torus.get("CGAL", np.nan) / own),
+        ours="it is {:.3f} % from the optimum for diag X = 1, the problem that it was given",
+        at_least=0.35,
+        cause=f"run with diag X ≤ 1 it reaches {torus.get('CGAL, diag X <= 1', np.nan):.2f}, against {torus.get('CGAL', np.nan):.2f}",
+    )
+    moved = cells["graph"].isin(SHUFFLED) & (cells["iterations"] == 1000) & (cells["method"] != "CGAL")
+    misfit = [(frame.loc[moved, "deviation"].groupby(frame["graph"]).std()).mean() for frame in (cells, reordered)]
+    claims.statement(
+        "erratum",
+        "the columns of G22 to G30 are in the order of their headings",
+        "yes",
+        misfit[0] / misfit[1],
+        ours="as printed, our values at 1,000 iterations scatter {:.1f} times as much about theirs as in the other order",
+        at_most=1,
+        cause="the order CG 0.25, CG 0.5, LCG 0.25, LCG 0.5, CG 0.99, LCG 0.99 also fits the printed times",
+    )
+    cell = printed.query("graph == 'G4' and iterations == 1000 and method == 'CG' and sigma == 0.25").iloc[0]
+    matching = ours["reference_value"].get("G4", np.nan) * (1 - cell["gap_percent"] / 100)
+    claims.number(
+        "erratum",
+        "G4, 1,000 iterations, CG with σ = 0.25: the value fits its gap",
+        cell["value"],
+        matching,
+        plus=2,
+        cause="ours is the value that the printed gap implies",
+    )
+    zeros = cells[cells["value"] == 0]
+    claims.statement(
+        "erratum",
+        f"{len(zeros)} runs on signed graphs are still at 0 after 100 iterations",
+        "0",
+        zeros["ours"].min(),
+        ours="the least of ours is {:.0f}",
+        at_most=0,
+        cause="unexplained: the first step from X = 0 has a positive value, also with a smaller t₀, unless round ends count as iterations",
+    )
+
+
+def of_the_mixing_problem(claims: Claims, traces: pd.DataFrame) -> None:
+    edge = Graph.from_edges(2, np.array([0]), np.array([1]), np.array([16.0]))
+    stretched = np.diag([0.0, 16.0])
+    claims.statement(
+        "erratum",
+        "the relative feasibility gap is max (d² − D(X))/d²",
+        "positive if infeasible",
+        (1 - Mixing(edge).stretch(3 * stretched)).max(),
+        ours="for an edge three times too long it is {:g}",
+        at_least=0,
+        cause="its sign is reversed",
+    )
+    claims.statement(
+        "erratum",
+        "a vertex is at most √d further out than its neighbour",
+        "√d",
+        np.sqrt(stretched[1, 1]) / np.sqrt(4.0),
+        ours="a feasible edge with d = 4 reaches {:g} times as far",
+        at_most=1,
+        cause="it should read d",
+    )
+    claims.number(
+        "erratum",
+        "(B.6) has the optimum of (B.5), here on a single edge",
+        np.trace(stretched),
+        solve_mixing(edge).upper,
+        rel=1e-5,
+        cause="(B.6) drops the centring term",
+    )
+    root = np.random.default_rng(0).standard_normal((200, 6, 2))
+    grams, scales = root @ root.transpose(0, 2, 1), np.linspace(0.01, 1, 200)
+    grams[:, 0, :] *= scales[:, None]
+    grams[:, 1:, 0] *= scales[:, None]
+    claims.statement(
+        "erratum",
+        "CGAL's repair, which scales a diagonal entry only once, keeps X semidefinite",
+        "implied",
+        np.linalg.eigvalsh(grams).min(),
+        ours="the least eigenvalue in 200 trials is {:.1e}",
+        at_least=-1e-12,
+        note="withdrawn: for s ≤ 1 the result is the congruence plus (s − s²)·Xᵢᵢ on the diagonal",
+    )
+    claims.statement(
+        "text",
+        "CGAL's repaired mixing points are feasible",
+        "yes",
+        traces["stretch"].max(),
+        ours="the longest edge is {:.12g} times its limit",
+        at_most=1 + 1e-9,
+    )
+
+
+def of_the_algorithms(claims: Claims) -> None:
+    setting, inexact, error = Setting(), Setting(oracle=Inexact.revised(1)), 0.01  # with Ω = 1
+    shrinkings = setting.rounds(1, error) - 1
+    claims.statement(
+        "erratum",
+        "the loops i = 0, ..., I − 1 of Algorithms 2 and 6 guarantee an error of ε",
+        "ε",
+        setting.oracle.error_factor * setting.eta0 * setting.sigma ** (shrinkings - 1) / error,
+        ours="their last round guarantees {:.2f} ε, for ε = Ω/100",
+        at_most=1,
+        cause="round I, whose point they return, is never run",
+    )
+    claims.statement(
+        "erratum",
+        "Algorithm 6's box and its text prescribe the same number of rounds",
+        "the same",
+        inexact.rounds(1, error) - setting.rounds(1, error),
+        ours="the box has {} more, for ε = Ω/100",
+        at_most=0,
+        cause="the box's log(3η₀/ε) is right: a round ends within η + θ + 2ν/t = 3η",
+    )
+    claims.number(
+        "erratum",
+        "Algorithm 6's update θᵢ₊₁ = σθᵢ₊₁ gives the text's σθ₀",
+        setting.sigma * setting.eta0,
+        float(np.linalg.solve([[1 - setting.sigma]], [0])[0]),
+        rel=1e-9,
+        cause="its only solution is 0; it should read σθᵢ",
+    )
+    box, centre, direction = Box(-1.0, 1.0), np.zeros(1), np.ones(1)
+    claims.statement(
+        "erratum",
+        "a (0, 0) oracle is exact",
+        "yes",
+        float(direction @ (centre - laziest_oracle(box)(direction, centre, 0, 0))),
+        ours="on an interval, one finds {:g} of a gap of 1",
+        at_least=1,
+        cause="the exact oracle is (1, 0)",
+    )
