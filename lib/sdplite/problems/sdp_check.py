@@ -34,10 +34,15 @@ class SDPCheck:
         self.norms = np.sqrt(sdp.matrices.power(2).sum(axis=1))
 
     @cached_property
+    def _natural_size(self) -> float:
+        """The most that any one constraint asks of ‖Y‖."""
+        present = self.norms[1:] > 0
+        return float((np.abs(self.sdp.rhs[present]) / self.norms[1:][present]).max(initial=0) or 1.0)
+
+    @property
     def data_size(self) -> float:
-        """What rounding error in the objective is relative to: ‖F₀‖ times the most that a constraint asks of ‖Y‖."""
-        demands = (np.abs(self.sdp.rhs) / np.maximum(self.norms[1:], 1e-300))[self.norms[1:] > 0]
-        return float(self.norms[0] * (demands.max(initial=0) or 1.0))
+        """What rounding error in the objective is relative to."""
+        return float(self.norms[0]) * self._natural_size
 
     @cached_property
     def _magnitudes(self) -> Array:
@@ -67,11 +72,11 @@ class SDPCheck:
 
     def proves_infeasible(self, ray: Array) -> bool:
         """Farkas: Σ yᵢFᵢ ⪰ 0 and cᵀy < 0. The tolerance leaves room only for a Y of 10⁹ times the natural size."""
-        gain, natural = -self.sdp.rhs @ ray, np.abs(self.sdp.rhs / np.maximum(self.norms[1:], 1e-300)).max()
+        gain = -self.sdp.rhs @ ray
         if not gain > 1e-12 * np.abs(self.sdp.rhs) @ np.abs(ray):
             return False
         return is_semidefinite(
-            self.sdp.block_sizes, np.r_[0.0, ray] @ self.sdp.matrices, RAY_TOLERANCE * gain / natural
+            self.sdp.block_sizes, np.r_[0.0, ray] @ self.sdp.matrices, RAY_TOLERANCE * gain / self._natural_size
         )
 
     def proves_unbounded(self, ray: Array) -> bool:

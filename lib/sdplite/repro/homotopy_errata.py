@@ -113,7 +113,7 @@ def of_table_2(
         zeros["ours"].min(),
         ours="the least of ours is {:.0f}",
         at_most=0,
-        cause="unexplained: the first step from X = 0 has a positive value, also with a smaller t₀, unless round ends count as iterations",
+        cause="unexplained: the first step from X = 0 has a positive value, also with a smaller t₀",
     )
 
 

@@ -93,11 +93,12 @@ class PlanarRun:
         panel.plot(*path.T, **styles["central path"])
         panel.set(xlabel="x, the cost", ylabel="y")
         panel.grid(False)
+        panel.locator_params(nbins=5)
         return styles
 
     def phases_figure(self) -> Figure:
         figure, panels = canvas(2, 2, 3.2)
-        moves = {
+        moves: dict[str, dict[str, Any]] = {
             "decrease": {"color": VERMILION, "marker": "o", "markersize": 3},
             "centering": {"color": BLUE, "marker": "."},
         }
@@ -108,9 +109,10 @@ class PlanarRun:
                     panel.plot(*self.places[index - 1 : index + 1].T, **moves[kind])
         late = self.places[self.kinds.index("centred") + 1 :]
         margin = 0.3 * np.ptp(late, axis=0).max()
-        panels[1].set(xlim=(late[:, 0].min() - margin, late[:, 0].max() + margin), title="near the optimum")
+        panels[1].set(xlim=(late[:, 0].min() - margin, late[:, 0].max() + margin))
+        panels[1].set_title("the last phase", fontsize=9)
         panels[1].set(ylim=(late[:, 1].min() - margin, late[:, 1].max() + margin))
-        panels[0].set_title("the whole run")
+        panels[0].set_title("the whole run", fontsize=9)
         return finish(figure, styles | {f"{kind} step": style for kind, style in moves.items()})
 
     def balls_figure(self) -> Figure:

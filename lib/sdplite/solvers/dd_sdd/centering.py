@@ -71,7 +71,9 @@ class Centering:
         program, direction = self.program, newton.step
         if len(self.momentum):
             conjugate = direction - (direction @ self.momentum) / (self.momentum @ self.momentum) * self.momentum
-            direction = conjugate if conjugate[program.diagonal].sum() > 0 else direction
+            # Of two nearly parallel steps only rounding error is left, which the line search would blow up.
+            if conjugate @ conjugate > 1e-3 * (direction @ direction) and conjugate[program.diagonal].sum() > 0:
+                direction = conjugate
         slope, correction = direction[program.diagonal].sum(), self.correction()
         if not slope > 0:
             return False

@@ -9,7 +9,7 @@ from sdplite.problems.sdp_check import SDPCheck
 from sdplite.solvers.dd_sdd.method import Event, Settings, dd_sdd, quickest
 from sdplite.solvers.dd_sdd.presolve import Presolve
 from sdplite.solvers.dd_sdd.program import Program
-from sdplite.solvers.dd_sdd.start import find_start, is_thin, loosen_trace_bound, main_program
+from sdplite.solvers.dd_sdd.start import find_start, is_thin, loosen_trace_bound, main_program, multipliers_for_free_variables
 from sdplite.solvers.run import Run
 
 PATIENCE = 8  # phases without progress before the method gives up
@@ -73,13 +73,15 @@ class Solve:
             run.iterations += 1
             self._offer_point(program.point)
             self._offer_multipliers(program.multipliers)
+            if bounded:
+                self._offer_multipliers(multipliers_for_free_variables(program))
             run.record(lower=self.lower, upper=self.upper, objective=presolve.users_value(program.value))
             if self.solved:
                 return "solved"
-            if bounded and self.upper == np.inf:
-                if self._found_ray(program.point):
+            if bounded:
+                if self.upper == np.inf and self._found_ray(program.point):
                     return "unbounded"
-                if program.point[-1] * program.constraints[-1, -1] < 0.01 * program.rhs[-1] / program.order < 1e8:
+                if program.point[-1] * program.constraints[-1, -1] < 0.01 * program.rhs[-1] / program.order < 1e10:
                     loosen_trace_bound(program)
                     idle = 0
             # What is left to gain is about the working cost, which is the duality gap once there is a dual point.

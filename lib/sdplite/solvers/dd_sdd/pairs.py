@@ -14,6 +14,7 @@ from sdplite.kernels.congruence import scaled_pairs, weigh_panel
 from sdplite.solvers.dd_sdd.program import FullBlock, Program
 
 PANEL_ENTRIES = 2**17  # 1 MB, to stay in the cache between weighting a panel and squaring it
+NARROWEST_PANEL = 512  # pairs; a thinner product would not repay adding it up
 
 
 def _triangle(order: int) -> int:
@@ -47,7 +48,7 @@ class _Block:
         self.share, first = 1 / (block.order - 1), 1
         while first < block.order:
             count = 1 + int((block.reach >= first).sum())
-            width = max(PANEL_ENTRIES // count, 512)
+            width = max(PANEL_ENTRIES // count, NARROWEST_PANEL)
             last = min(max(int(np.sqrt(first**2 + 2 * width)), first + 1), block.order)
             self.panels.append(Panel(first, last, np.empty((count, _triangle(last) - _triangle(first)))))
             first = last

@@ -14,7 +14,7 @@ from sdplite.solvers.dd_sdd.presolve import Presolve
 from sdplite.solvers.dd_sdd.program import Program
 
 THIN = 1e-9  # an interior thinner than this, relative to the data, cannot be told from none
-TRACE_ROOM = 1e4  # the first bound on the trace, over the start's
+TRACE_ROOM = 30.0  # the first bound on the trace, over the start's
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ def is_thin(presolve: Presolve, point: Array) -> bool:
 def main_program(presolve: Presolve, point: Array) -> Program | None:
     """The program at this start. Unless the constraints fix the trace, a last constraint and a last variable bound it.
 
-    Without that bound the centering problem may have no solution. The bound is far out, and no proof relies on it.
+    Without that bound the centering problem may have no solution. It is raised when it binds; no proof relies on it.
     """
     identity = _identity(presolve)
     if np.abs(presolve.unconstrained_part(identity)).max() < 1e-10:
@@ -85,6 +85,17 @@ def main_program(presolve: Presolve, point: Array) -> Program | None:
     sizes, constraints = _with_scalars(presolve.block_sizes, 1), sparse.block_array(rows, format="csr")
     program = Program(sizes, np.r_[presolve.cost, 0.0], constraints, np.r_[presolve.rhs, 1.0])
     return program if program.restart_at(np.r_[point, bound - identity @ point]) else None
+
+
+def multipliers_for_free_variables(program: Program) -> Array:
+    """The last multipliers, moved until the slack is 0 on each scalar that has grown with the bound on the trace.
+
+    Such scalars are the two halves of a free variable. Their slacks add up to 0, so no dual point is strictly feasible.
+    """
+    scalars = np.arange(len(program.cost) + program.block_sizes[-1], len(program.cost) - 1)
+    free, multipliers = scalars[program.point[scalars] > 0.1 * program.point[-1]], program.multipliers[:-1]
+    columns = program.transposed[free].toarray()[:, :-1]
+    return multipliers + np.linalg.lstsq(columns, program.cost[free] - columns @ multipliers)[0]
 
 
 def loosen_trace_bound(program: Program) -> None:
