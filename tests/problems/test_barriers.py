@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from sdplite.template import LogDet, Orthant, Product, RelativeEntropy, SecondOrderCone, barrier_errors
 
 BARRIERS = {

@@ -3,7 +3,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-
 from sdplite.datasets.families import connected_graph
 from sdplite.io.objects import as_graph
 from sdplite.problems.certificate import Certifier

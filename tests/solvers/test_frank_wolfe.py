@@ -7,7 +7,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import clarabel, maxcut_optimum
-
 from sdplite import gset
 from sdplite.datasets.families import connected_graph
 from sdplite.io.objects import as_graph
@@ -108,10 +107,14 @@ def test_samples_and_sketch_follow_the_matrix():
     cost, rng = Cost.of_graph(signed_graph(0)), np.random.default_rng(0)
     samples, sketch = Samples(cost.starting_samples(20_000, rng), rng), Sketch(9, rng)
     sketch.start_from(cost @ sketch.gaussian / cost.terms)
-    assert np.cov(samples.rows.T) == pytest.approx(dense(cost) / cost.terms, abs=0.04 * cost.diagonal.max() / cost.terms)
+    assert np.cov(samples.rows.T) == pytest.approx(
+        dense(cost) / cost.terms, abs=0.04 * cost.diagonal.max() / cost.terms
+    )
     iterate, matrix = iterate_with_matrix(cost, 21, rng, memories=[samples, sketch])
     assert np.cov(samples.rows.T) == pytest.approx(matrix, abs=0.04 * matrix.max())
-    assert np.cov(iterate.feasible_samples(samples.rows, rng).T) == pytest.approx(iterate.feasible_matrix(matrix), abs=0.04)
+    assert np.cov(iterate.feasible_samples(samples.rows, rng).T) == pytest.approx(
+        iterate.feasible_matrix(matrix), abs=0.04
+    )
     assert sketch.factor() @ sketch.factor().T == pytest.approx(matrix, abs=1e-8)
 
 
@@ -120,7 +123,10 @@ def test_samples_and_sketch_follow_the_matrix():
 def test_theorem_4_10_on_any_psd_cost(seed):
     rng = np.random.default_rng(seed)
     root, x = rng.standard_normal((7, 4)), cp.Variable((7, 7), PSD=True)
-    plain, optimum = Cost.of_matrix(root @ root.T), clarabel(cp.Maximize(cp.trace(root @ root.T @ x)), [cp.diag(x) == 1])
+    plain, optimum = (
+        Cost.of_matrix(root @ root.T),
+        clarabel(cp.Maximize(cp.trace(root @ root.T @ x)), [cp.diag(x) == 1]),
+    )
     assert np.linalg.eigvalsh(np.diag(plain.cover) - root @ root.T)[0] > 0  # Lemma E.1
     (epsilon, delta), cost, matrix = plain.theorem_tolerances(0.05), plain.shifted(), Product(7)
     matrix.start_from(dense(cost) / cost.terms)

@@ -4,7 +4,6 @@ import cvxpy as cp
 import numpy as np
 import pytest
 from oracles import clarabel, sdp_optimum
-
 from sdplite import InputError, gset
 from sdplite.datasets.examples import EXAMPLES
 from sdplite.datasets.families import connected_graph, mixing_graph
@@ -135,7 +134,9 @@ def test_relative_entropy_example_against_the_exponential_cone():
     template = EXAMPLES["relative entropy cone"](0).template
     prior, x = template.start[0], cp.Variable((2, 4))
     objective = cp.Minimize(cp.sum(cp.multiply(template.objective.cost, x)))
-    assert clarabel(objective, [cp.rel_entr(x[0], prior) <= x[1]]) == pytest.approx(EXAMPLES["relative entropy cone"](0).known)
+    assert clarabel(objective, [cp.rel_entr(x[0], prior) <= x[1]]) == pytest.approx(
+        EXAMPLES["relative entropy cone"](0).known
+    )
 
 
 def test_g1_matches_the_table_of_2022():
@@ -144,7 +145,9 @@ def test_g1_matches_the_table_of_2022():
     rows = table.query("graph == 'G1' and iterations >= 1000")
     assert len(rows) == 12
     for row in rows.itertuples():
-        (ours,) = record["value"][(record["lane"] == lanes[row.method, row.sigma]) & (record["iteration"] == row.iterations)]
+        (ours,) = record["value"][
+            (record["lane"] == lanes[row.method, row.sigma]) & (record["iteration"] == row.iterations)
+        ]
         assert 4 * ours == pytest.approx(row.value, rel=0.005)
 
 

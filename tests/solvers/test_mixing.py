@@ -4,7 +4,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import mixing_optimum
-
 from sdplite import InputError, solve_mixing
 from sdplite.datasets.families import mixing_graph
 from sdplite.problems.graph import Graph

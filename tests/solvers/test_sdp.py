@@ -9,7 +9,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles import clarabel, sdp_optimum
 from scipy import linalg, sparse
-
 from sdplite import InputError, read_sdpa, solve_sdp
 from sdplite.datasets.families import connected_graph, maxcut_sdp, random_sdp, theta_sdp
 from sdplite.io.objects import as_graph, as_sdp
@@ -38,7 +37,11 @@ def block_problem(seed, sizes, constraints, density=0.6):
 
     rows = np.array([join_blocks([symmetric(size) for size in sizes]) for _ in range(constraints)])
     primal, slack = (join_blocks([definite(size) for size in sizes]) for _ in range(2))
-    return BlockSDP(tuple(sizes), sparse.csr_array(np.vstack([rng.standard_normal(constraints) @ rows - slack, rows])), rows @ primal)
+    return BlockSDP(
+        tuple(sizes),
+        sparse.csr_array(np.vstack([rng.standard_normal(constraints) @ rows - slack, rows])),
+        rows @ primal,
+    )
 
 
 def started(sdp, phases=0):
@@ -106,7 +109,9 @@ def test_inverse_hessians_invert_the_barriers(cone):
     def barrier(*moves):
         return CONES[cone].barrier((block + step * sum(moves))[:, None])[0]
 
-    hessian = [[barrier(u, -v) + barrier(-u, v) - barrier(u, v) - barrier(-u, -v) for u in np.eye(3)] for v in np.eye(3)]
+    hessian = [
+        [barrier(u, -v) + barrier(-u, v) - barrier(u, v) - barrier(-u, -v) for u in np.eye(3)] for v in np.eye(3)
+    ]
     inverse = CONES[cone].inverse_hessian(block[:, None])[[[0, 3, 4], [3, 1, 5], [4, 5, 2]], 0]
     assert inverse @ hessian / (4 * step**2) == pytest.approx(np.eye(3), abs=1e-5)
 
@@ -141,7 +146,12 @@ def test_basis_updates_alone_stop_short():
 
 
 @settings(max_examples=80)
-@given(st.integers(0, 10**6), st.lists(st.sampled_from([1, 2, 3, 6, -1, -4]), min_size=1, max_size=4), st.integers(1, 9), st.sampled_from(list(CONES)))
+@given(
+    st.integers(0, 10**6),
+    st.lists(st.sampled_from([1, 2, 3, 6, -1, -4]), min_size=1, max_size=4),
+    st.integers(1, 9),
+    st.sampled_from(list(CONES)),
+)
 def test_random_block_problems_match_clarabel(seed, sizes, constraints, cone):
     sdp = block_problem(seed, sizes, constraints)
     assert_brackets(sdp, solve_sdp(sdp, method=cone), sdp_optimum(sdp))
@@ -152,7 +162,10 @@ def test_scaling_and_repeating_constraints_change_nothing(seed):
     sdp, rng = block_problem(seed, (4, -3), 5), np.random.default_rng(seed)
     rows, congruence = sdp.matrices.toarray(), 10 ** rng.uniform(-3, 3, 7)
     mixing = np.vstack([np.diag(10 ** rng.uniform(-6, 6, 5)), [1, 2, 0, 0, -1], np.zeros(5)])
-    rows = np.vstack([rows[0], mixing @ rows[1:]]) * np.r_[np.outer(congruence[:4], congruence[:4]).ravel(), congruence[4:] ** 2]
+    rows = (
+        np.vstack([rows[0], mixing @ rows[1:]])
+        * np.r_[np.outer(congruence[:4], congruence[:4]).ravel(), congruence[4:] ** 2]
+    )
     harder = BlockSDP(sdp.block_sizes, sparse.csr_array(rows), mixing @ sdp.rhs)
     assert_brackets(harder, solve_sdp(harder), sdp_optimum(sdp))
 
@@ -200,7 +213,6 @@ ENDS = {
 @pytest.mark.parametrize("name", ENDS)
 def test_honest_ends(name):
 
-
     *data, end = ENDS[name]
     sdp = as_sdp(*data)
     result = solve_sdp(sdp)
@@ -212,10 +224,14 @@ def test_honest_ends(name):
         assert_brackets(sdp, result, end, slack=1e-9)
 
 
-SDPLIB_ENDS = {"infd1": {"infeasible"}, "infp1": {"unbounded"}} | dict.fromkeys(["hinf1", "gpp100", "qap5"], {"solved", "no_interior"})
+SDPLIB_ENDS = {"infd1": {"infeasible"}, "infp1": {"unbounded"}} | dict.fromkeys(
+    ["hinf1", "gpp100", "qap5"], {"solved", "no_interior"}
+)
 
 
-@pytest.mark.parametrize("name", ["theta1", "mcp100", "mcp124-1", "truss1", "truss4", "control1", "arch0", *SDPLIB_ENDS])
+@pytest.mark.parametrize(
+    "name", ["theta1", "mcp100", "mcp124-1", "truss1", "truss4", "control1", "arch0", *SDPLIB_ENDS]
+)
 def test_sdplib(name, shared):
     with (shared.parent / "reference" / "sdplib-optima.csv").open() as file:
         listed = next(row["optimum"] for row in csv.DictReader(file) if row["problem"] == name)

@@ -74,7 +74,9 @@ class Claims:
         cause: str = "",
     ) -> None:
         """A `measure` lies in its limits. `ours` describes it, with a `{}` field for its value."""
-        limits = [f"at least {at_least:.6g}"] * math.isfinite(at_least) + [f"at most {at_most:.6g}"] * math.isfinite(at_most)
+        limits = [f"at least {at_least:.6g}"] * math.isfinite(at_least) + [f"at most {at_most:.6g}"] * math.isfinite(
+            at_most
+        )
         if measure is None or is_missing(measure):
             self._add(exhibit, claim, published, "", " and ".join(limits), "not run", NOT_RUN)
             return

@@ -9,7 +9,13 @@ from sdplite.problems.sdp_check import SDPCheck
 from sdplite.solvers.dd_sdd.method import Event, Settings, dd_sdd, quickest
 from sdplite.solvers.dd_sdd.presolve import Presolve
 from sdplite.solvers.dd_sdd.program import Program
-from sdplite.solvers.dd_sdd.start import find_start, is_thin, loosen_trace_bound, main_program, multipliers_for_free_variables
+from sdplite.solvers.dd_sdd.start import (
+    find_start,
+    is_thin,
+    loosen_trace_bound,
+    main_program,
+    multipliers_for_free_variables,
+)
 from sdplite.solvers.run import Run
 
 PATIENCE = 8  # phases without progress before the method gives up

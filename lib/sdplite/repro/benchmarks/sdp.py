@@ -1,0 +1,74 @@
+"""The DD/SDD solver against Clarabel, on one decrease step, and against CSDP, on whole problems."""
+
+import itertools
+import shutil
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from sdplite.io.sdpa import read_sdpa
+from sdplite.repro.benchmarks.measure import best_time, run_program
+from sdplite.solvers.dd_sdd.cones import CONES
+from sdplite.solvers.dd_sdd.decrease import cheapest_blocks
+from sdplite.solvers.dd_sdd.method import dd_sdd, quickest
+from sdplite.solvers.dd_sdd.pairs import Pairs
+from sdplite.solvers.dd_sdd.presolve import Presolve
+from sdplite.solvers.dd_sdd.program import Program
+from sdplite.solvers.dd_sdd.start import find_start, main_program
+from sdplite.solvers.sdp import solve_sdp
+
+ACCURACY = 1e-6
+
+
+def _clarabel_step(program: Program) -> tuple[float, float]:
+    """Clarabel's own seconds and value for the SOCP of a problem with one block."""
+    import cvxpy as cp
+
+    order = program.order
+    rows = np.array([program.scale(row) for row in (*program.constraints.toarray(), program.slack)]).reshape(
+        -1, order, order
+    )
+    (i, j), shares, diagonal = np.triu_indices(order, 1), cp.Variable((order, order)), cp.Variable(order)
+    off = cp.Variable(len(i))
+    values = rows.diagonal(axis1=1, axis2=2) @ (diagonal - 1) + 2 * rows[:, i, j] @ off
+    cone = cp.SOC(shares[i, j] + shares[j, i], cp.vstack([2 * off, shares[i, j] - shares[j, i]]))
+    limits = [values[:-1] == 0, cp.sum(shares, axis=1) == diagonal, cp.diag(shares) == 0, cone]
+    scale = np.linalg.norm(rows[-1])
+    problem = cp.Problem(cp.Minimize(values[-1] / scale), limits)
+    problem.solve(cp.CLARABEL, tol_gap_rel=ACCURACY, tol_gap_abs=ACCURACY, tol_feas=ACCURACY, max_threads=1)
+    return problem.solver_stats.solve_time, scale * problem.value
+
+
+def decrease_step(path: Path) -> dict[str, Any]:
+    """The third decrease step of a solve, to the same accuracy on both sides."""
+    presolve = Presolve(read_sdpa(path))
+    start = find_start(presolve, quickest("sdd"), lambda: False).point
+    program = None if start is None else main_program(presolve, start)
+    assert program is not None
+    list(itertools.islice((event for event in dd_sdd(program, quickest("sdd"), lambda: False) if event.newton), 2))
+    pairs = Pairs(program)
+
+    def step() -> float:
+        pairs.refresh()
+        return pairs.apply(cheapest_blocks(pairs, CONES["sdd"], ACCURACY) - pairs.identity)[-1]
+
+    (seconds, value), (their_seconds, their_value) = best_time(step), _clarabel_step(program)
+    row = {"problem": path.stem, "ours": seconds, "Clarabel": their_seconds, "speed-up": their_seconds / seconds}
+    return row | {"values apart": abs(value / their_value - 1)}
+
+
+def whole_solve(path: Path) -> dict[str, Any]:
+    """Both at their defaults, reading the file included."""
+    seconds, result = best_time(lambda: solve_sdp(path), 2)
+    with tempfile.TemporaryDirectory() as scratch:
+        runs = [run_program(["csdp", path], Path(scratch), 60) for _ in range(3 * bool(shutil.which("csdp")))]
+    theirs = min((run.seconds for run in runs if run), default=np.nan)
+    return {
+        "problem": path.stem,
+        "status": result.status,
+        "ours": seconds,
+        "CSDP": theirs,
+        "times slower": seconds / theirs,
+    }
