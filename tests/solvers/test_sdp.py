@@ -129,12 +129,13 @@ def test_cost_never_rises_and_every_iterate_is_feasible(cone, centering, steps):
     program = started(block_problem(1, (6, 2, -3), 7))
     first = last = program.value
     phases = 0
-    for event in dd_sdd(program, Settings(cone, centering, steps), lambda: phases >= 3):
-        phases += event.kind == "centred"
+    for event in dd_sdd(program, Settings(cone, centering, steps), lambda: False):
         assert program.value <= last + 1e-9 * abs(first)
         assert np.abs(program.residual).max() < 1e-8
         assert all((np.linalg.eigvalsh(b) if b.ndim == 2 else b).min() > 0 for b in program.split(program.point))
-        last = program.value
+        last, phases = program.value, phases + (event.kind == "centred")
+        if phases == 3:
+            break
     assert last < first
 
 
@@ -225,7 +226,7 @@ def test_honest_ends(name):
 
 
 SDPLIB_ENDS = {"infd1": {"infeasible"}, "infp1": {"unbounded"}} | dict.fromkeys(
-    ["hinf1", "gpp100", "qap5"], {"solved", "no_interior"}
+    ["hinf1", "gpp100", "qap5"], ("solved", "no_interior")
 )
 
 

@@ -95,17 +95,22 @@ def threaded_sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess
 
 
 @kernel
-def residual_rows(rows: Rows, order: Array, least: Array, factor: Array, residual: Array) -> Array:
-    """Returns sᵢ = gᵢ·vᵢ for gᵢ = Σⱼ≠ᵢ Cᵢⱼvⱼ, but at least `least[i]`. Row i of `residual` gets gᵢ − sᵢvᵢ."""
-    nodes, rank = factor.shape
-    alignment = np.empty(nodes)
-    for k in range(nodes):
-        i, crosses = order[k], splat(0.0, widen(load_block(factor, 0)))
+def survey_rows(
+    rows: Rows, order: Array, factor: Array, first: int, weights: Array, alignment: Array, out: Array
+) -> None:
+    """For the rows from `first` on, with gᵢ = Σⱼ≠ᵢ Cᵢⱼvⱼ: raise `alignment[i]` to sᵢ = gᵢ·vᵢ.
+
+    Each row of `out` gets weights[i]·vᵢ and then weights[i]·(gᵢ − sᵢvᵢ).
+    """
+    rank = factor.shape[1]
+    for k in range(len(out)):
+        i, crosses = order[first + k], splat(0.0, widen(load_block(factor, 0)))
         for column in range(0, rank, BLOCK):
-            part = _gather(rows, factor, k, column)
-            store(residual, i * rank + column, part)
+            part = _gather(rows, factor, first + k, column)
+            store(out, (2 * k + 1) * rank + column, part)
             crosses += widen(part) * widen(load_block(factor, i * rank + column))
-        alignment[i] = max(total(crosses), least[i])
-        for offset in range(i * rank, (i + 1) * rank, BLOCK):
-            store(residual, offset, load_block(residual, offset) - alignment[i] * load_block(factor, offset))
-    return alignment
+        alignment[i] = max(total(crosses), alignment[i])
+        for column in range(0, rank, BLOCK):
+            own, offset = weights[i] * load_block(factor, i * rank + column), 2 * k * rank + column
+            store(out, offset, own)
+            store(out, offset + rank, weights[i] * load_block(out, offset + rank) - alignment[i] * own)

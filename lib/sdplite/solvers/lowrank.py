@@ -10,7 +10,7 @@ import numpy as np
 from sdplite.arrays import Array, aligned_zeros
 from sdplite.kernels.graphs import greedy_colours
 from sdplite.kernels.lanczos import fill_noise
-from sdplite.kernels.lowrank import residual_rows, sweep, threaded_sweep
+from sdplite.kernels.lowrank import survey_rows, sweep, threaded_sweep
 from sdplite.kernels.simd import BLOCK
 from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.sliced import THREADED_FROM, csr_pattern
@@ -31,19 +31,17 @@ class Ascent:
         self.colours = np.r_[0, np.cumsum(np.bincount(colour))]
         # Under diag X ≤ 1 the dual point must not be negative; under diag X = 1 nothing holds it up.
         self.least = -problem.diagonal / problem.radius if problem.at_most else np.full(problem.nodes, -np.inf)
-        self.factor = self.residual = np.zeros((problem.nodes, 0), np.float32)
+        self.factor = np.zeros((problem.nodes, 0), np.float32)
         self.reshape(rank, np.float32, noise=1.0)
 
     def reshape(self, rank: int, dtype: type, noise: float = 0.1) -> None:
         """Change the precision, or add random columns."""
         old, problem = self.factor, self.problem
-        del self.residual
         self.factor = aligned_zeros((len(old), rank), dtype)
         fill_noise(self.factor.reshape(-1), self.rng.bit_generator.random_raw() >> 1)
         self.factor *= noise
         self.factor[:, : old.shape[1]] = old
         self.factor /= np.sqrt(np.einsum("ij,ij->i", self.factor, self.factor))[:, None]
-        self.residual = aligned_zeros(self.factor.shape, dtype)
         # A row's move depends only on its direction, so dividing by the radius costs nothing and keeps float32 safe.
         rows = problem.coupling[self.order]
         values: Array = (rows.data / np.repeat(problem.radius[self.order], np.diff(rows.indptr))).astype(dtype)
@@ -60,65 +58,90 @@ class Ascent:
         The estimate is the top Ritz value of the certificate's matrix on the span of V. The offending eigenvector lies
         there, unless the rank is too low.
         """
-        problem, factor = self.problem, self.factor
-        alignment = residual_rows(self.rows, self.order, self.least, factor, self.residual)
-        gram, quadratic = np.zeros((2, factor.shape[1], factor.shape[1]))
-        for first in range(0, len(factor), 4096):
-            rows = slice(first, first + 4096)
-            weighted = (factor[rows] * problem.radius[rows, None].astype(factor.dtype)).T
-            gram += weighted @ factor[rows]
-            quadratic += weighted @ self.residual[rows]
-        weights, directions = np.linalg.eigh(gram)
+        problem, factor, rank = self.problem, self.factor, self.factor.shape[1]
+        alignment, roots, products = self.least.copy(), np.sqrt(problem.radius), np.zeros((rank, 2 * rank))
+        buffer = np.empty((min(len(factor), 1024), 2 * rank), factor.dtype)
+        for first in range(0, len(factor), len(buffer)):
+            rows = buffer[: len(factor) - first]
+            survey_rows(self.rows, self.order, factor, first, roots, alignment, rows)
+            products += rows[:, :rank].T @ rows
+        (weights, directions), quadratic = np.linalg.eigh(products[:, :rank]), products[:, rank:]
         reliable = weights > 30 * np.finfo(factor.dtype).eps * weights[-1]
         whitening = directions[:, reliable] / np.sqrt(weights[reliable])
         estimate = np.linalg.eigvalsh(whitening.T @ quadratic @ whitening).max(initial=0)
         return problem.diagonal + problem.radius * alignment, float(estimate), weights[0] > SATURATED * weights.mean()
 
 
-def starting_rank(nodes: int, tol: float) -> int:
-    """Random graphs need about √(n/6) columns at the optimum. Sixteen leave a gap near 10⁻³, and 32 one near 10⁻⁴."""
-    return BLOCK if nodes <= 1500 or tol >= 3e-3 else 2 * BLOCK
+def starting_rank(problem: MaxCut, tol: float) -> int:
+    """A random graph's optimum has a rank near √(n/6), and a grid's far less. Sixteen columns leave a gap near 10⁻³."""
+    few = 4000 if problem.graph.edges <= 2 * problem.nodes else 1500
+    return BLOCK if problem.nodes <= few or tol >= 5e-3 else 2 * BLOCK
+
+
+class _Schedule:
+    """When to look again, and how much more the sweeps are likely to give, from the last two looks."""
+
+    def __init__(self) -> None:
+        self.batch, self.gain = 14, np.inf
+        self._last: tuple[int, float, float] | None = None
+
+    def note(self, sweeps: int, value: float, estimate: float, wanted: float) -> None:
+        """`gain` becomes the value gained per unit of log(sweeps), which is more than all that is left."""
+        self.batch = int(np.clip(sweeps // 3, 6, 300))
+        if self._last is not None and sweeps > self._last[0]:
+            earlier, earlier_value, earlier_estimate = self._last
+            self.gain = abs(value - earlier_value) / np.log(sweeps / earlier)
+            if wanted < estimate < earlier_estimate:
+                needed = (sweeps - earlier) * np.log(estimate / wanted) / np.log(earlier_estimate / estimate)
+                self.batch = int(np.clip(needed + 1, 3, min(sweeps, 300)))
+        self._last = sweeps, value, estimate
+
+
+def _wider_estimate(bounds: Bounds, guess: Array, allowance: float) -> float:
+    """μ as Lanczos sees it, beyond the span of V. After k steps it falls short by about 4.5/k², which is added back."""
+    steps = int(min(np.sqrt(22 / allowance), 200))
+    return bounds.certifier.estimate(guess, max(steps, 10)) + 0.2 * allowance
 
 
 def lowrank(bounds: Bounds) -> float:
-    """Sweep until `bounds` meet or the run ends, and return the last factor's value."""
-    problem, run = bounds.problem, bounds.run
-    ascent = Ascent(problem, starting_rank(problem.nodes, bounds.tol), bounds.rng)
-    caution, rounded, guess = 0.7, False, problem.diagonal + problem.radius
+    """Sweep until `bounds` meet or the run ends, and return the best factor's value."""
+    problem, run, price = bounds.problem, bounds.run, bounds.certifier.price
+    ascent, schedule = Ascent(problem, starting_rank(problem, bounds.tol), bounds.rng), _Schedule()
+    guess, rounded = problem.diagonal + problem.radius, False
+    caution = 0.8  # a proof is attempted once the estimate is this share of the allowance
     # From here on the sweeps have cost more than Newton's method would.
-    polish_from = 2000 + problem.nodes**2 // 50 if problem.nodes <= LARGEST_POLISHED else np.inf
-    while run.ended_by is None:
-        for k in itertools.islice(run, max(6, min(run.iterations // 6, 200))):
+    polish_from = 2000 + problem.nodes**2 // 50 if problem.nodes <= LARGEST_POLISHED and not problem.at_most else np.inf
+    while run.ended_by is None and not bounds.solved:
+        for k in itertools.islice(run, schedule.batch):
             # The slowest modes need an overshoot near 1 and the fastest dislike it, so it grows as the latter die out.
             ascent.sweep(min(max(0.75, 1 - 5 / (k + 1)), 0.995))
         guess, estimate, saturated = ascent.survey()
-        value, (rank, dtype) = float(guess.sum()), (ascent.factor.shape[1], ascent.factor.dtype.type)
+        value, rank, dtype = float(guess.sum()), ascent.factor.shape[1], ascent.factor.dtype.type
         allowance = bounds.allowance(value)
-        bounds.record(objective=value, estimated_upper=value + estimate * bounds.certifier.price)
+        schedule.note(run.iterations, value / price, estimate, caution * allowance)
+        settled = schedule.gain < 0.5 * max(allowance, 2e-4) and not run.out_of_time()
+        if saturated:
+            estimate = max(estimate, _wider_estimate(bounds, guess, allowance)) if settled else np.inf
+        bounds.record(objective=value, estimated_upper=value + estimate * price)
         if run.out_of_time():
             break
-        if not rounded and bounds.upper - value < 0.01 * problem.data_size:  # the graph may have a perfect cut
+        if not rounded and bounds.upper - value < 0.005 * problem.data_size:  # the graph may have a perfect cut
             rounded = True
             bounds.round(ascent.factor)
-        elif dtype == np.float32 and allowance < SINGLE_PRECISION_GAP and estimate < 30 * SINGLE_PRECISION_GAP:
+        if dtype == np.float32 and allowance < SINGLE_PRECISION_GAP and estimate < 30 * SINGLE_PRECISION_GAP:
             ascent.reshape(rank, np.float64)
-        elif estimate < caution * allowance or (saturated and estimate < 1e-4):
-            if saturated:
-                estimate = max(estimate, bounds.certifier.estimate(guess, 80))
-            if saturated and estimate > 0.7 * allowance and rank < problem.nodes:
+        elif estimate < caution * allowance and not bounds.solved:
+            bounds.offer_factor(ascent.factor)
+            caution *= 1 if bounds.try_to_finish(guess, estimate) else 0.7
+            if caution < 0.25 and rank**2 < 2 * problem.nodes:  # the estimate is blind: give it more to see
+                caution = 0.6
                 ascent.reshape(rank + BLOCK, dtype)
-            elif estimate < caution * allowance:
-                bounds.offer_factor(ascent.factor)
-                if not bounds.try_to_finish(guess, estimate):
-                    caution /= 2
-                    if caution < 0.15 and rank**2 < 2 * problem.nodes:  # the estimate is blind: give it more to see
-                        caution = 0.4
-                        ascent.reshape(rank + BLOCK, dtype)
-        if not bounds.solved and run.iterations >= polish_from and not problem.at_most:
+        elif saturated and settled and rank < problem.nodes and estimate - 3 * schedule.gain > caution * allowance:
+            ascent.reshape(rank + BLOCK, dtype)
+            schedule = _Schedule()
+        if not bounds.solved and run.iterations >= polish_from:
             polish_from = np.inf
             polish(bounds)
-        if bounds.solved:
-            break
     if not bounds.solved:
         bounds.offer_factor(ascent.factor)
         bounds.prove_what_there_is(guess)

@@ -19,10 +19,8 @@ from sdplite.solvers.dd_sdd.program import Program
 from sdplite.solvers.dd_sdd.start import find_start, main_program
 from sdplite.solvers.sdp import solve_sdp
 
-ACCURACY = 1e-6
 
-
-def _clarabel_step(program: Program) -> tuple[float, float]:
+def _clarabel_step(program: Program, accuracy: float) -> tuple[float, float]:
     """Clarabel's own seconds and value for the SOCP of a problem with one block."""
     import cvxpy as cp
 
@@ -37,12 +35,12 @@ def _clarabel_step(program: Program) -> tuple[float, float]:
     limits = [values[:-1] == 0, cp.sum(shares, axis=1) == diagonal, cp.diag(shares) == 0, cone]
     scale = np.linalg.norm(rows[-1])
     problem = cp.Problem(cp.Minimize(values[-1] / scale), limits)
-    problem.solve(cp.CLARABEL, tol_gap_rel=ACCURACY, tol_gap_abs=ACCURACY, tol_feas=ACCURACY, max_threads=1)
+    problem.solve(cp.CLARABEL, tol_gap_rel=accuracy, tol_gap_abs=accuracy, tol_feas=accuracy, max_threads=1)
     return problem.solver_stats.solve_time, scale * problem.value
 
 
-def decrease_step(path: Path) -> dict[str, Any]:
-    """The third decrease step of a solve, to the same accuracy on both sides."""
+def decrease_step(path: Path, ours: float, theirs: float) -> dict[str, Any]:
+    """The third decrease step of a solve, to these two accuracies."""
     presolve = Presolve(read_sdpa(path))
     start = find_start(presolve, quickest("sdd"), lambda: False).point
     program = None if start is None else main_program(presolve, start)
@@ -50,13 +48,13 @@ def decrease_step(path: Path) -> dict[str, Any]:
     list(itertools.islice((event for event in dd_sdd(program, quickest("sdd"), lambda: False) if event.newton), 2))
     pairs = Pairs(program)
 
-    def step() -> float:
+    def step(accuracy: float) -> float:
         pairs.refresh()
-        return pairs.apply(cheapest_blocks(pairs, CONES["sdd"], ACCURACY) - pairs.identity)[-1]
+        return pairs.apply(cheapest_blocks(pairs, CONES["sdd"], accuracy) - pairs.identity)[-1]
 
-    (seconds, value), (their_seconds, their_value) = best_time(step), _clarabel_step(program)
-    row = {"problem": path.stem, "ours": seconds, "Clarabel": their_seconds, "speed-up": their_seconds / seconds}
-    return row | {"values apart": abs(value / their_value - 1)}
+    (seconds, value), (their_seconds, their_value) = best_time(lambda: step(ours), 5), _clarabel_step(program, theirs)
+    row = {"problem": path.stem, "our accuracy": ours, "Clarabel's": theirs, "ours": seconds, "Clarabel": their_seconds}
+    return row | {"speed-up": their_seconds / seconds, "values apart": abs(value / their_value - 1)}
 
 
 def whole_solve(path: Path) -> dict[str, Any]:

@@ -1,0 +1,167 @@
+import ast
+import json
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pandas as pd
+import pytest
+from sdplite import InputError
+from sdplite.cli import main
+from sdplite.repro import driver
+from sdplite.repro.claims import VERDICTS, Claims
+from sdplite.repro.parameters import NOTEBOOKS, checked
+from sdplite.repro.tables import published
+
+ODD_NAME = "_a<b>$x_1$&.txt"
+EXHIBITS = {"homotopy_2022": (4, 8), "homotopy_revised": (4, 8), "dd_sdd": (1, 4), "frank_wolfe_maxcut": (2, 4)}
+
+
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_notebook_is_stripped_and_has_one_cell_of_plain_parameters(name):
+    cells = nbformat.read(driver.notebook_path(name), 4).cells
+    (cell,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", []))
+    defaults = {line.targets[0].id: ast.literal_eval(line.value) for line in ast.parse(cell.source).body}
+    assert set(checked(name, defaults)) == set(NOTEBOOKS[name])
+    assert not any(cell.get("outputs") for cell in cells)
+
+
+def test_parameters_get_their_types():
+    given = {"fresh": "false", "iterations": "1e3", "graphs": "[G1, G14]", "datasets": 3, "output_dir": 7}
+    assert checked("homotopy_2022", given) == {
+        "fresh": False,
+        "iterations": 1000,
+        "graphs": ["G1", "G14"],
+        "datasets": [3],
+        "output_dir": "7",
+    }
+    for name, value in {"seed": "one", "fresh": "maybe", "profile": "quik", "datasets": [9], "workers": -1}.items():
+        with pytest.raises(InputError, match=name):
+            checked("homotopy_2022", {name: value})
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [("-p sead 1", "did you mean 'seed'"), ("dd_sd", "did you mean 'dd_sdd'"), ("-p graphs absent.txt", "absent.txt"),
+     ("dd_sdd -p graphs G1", "unknown parameter"), ("-p seed 0.5", "whole number")],
+)  # fmt: skip
+def test_mistakes_stop_the_command_before_any_work(words, complaint, tmp_path, capsys):
+    assert main(["reproduce", *words.split(), "--out", str(tmp_path / "out")]) == 2
+    assert complaint in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+def test_verdicts_are_computed():
+    claims = Claims()
+    claims.number("t", "near", 100, 100.4, rel=0.005)
+    claims.number("t", "far", 100, 101, rel=0.005, cause="why")
+    claims.statement("t", "cut", "yes", float("nan"), ours="{}", at_least=1)
+    claims.statement("t", "low", "yes", 0.5, ours="{}", at_least=1)
+    assert claims.frame()["verdict"].tolist() == ["reproduced", "differs", "not run", "differs"]
+    assert claims.frame()["reason"][1] == "ours is off by +1 (+1 %); why"
+
+
+@pytest.fixture(scope="module")
+def output(tmp_path_factory, shared):
+    """All four notebooks at a small size, with a user's oddly named graph among the problems."""
+    folder = tmp_path_factory.mktemp("a path with spaces")
+    shutil.copy(Path(__file__).parents[1] / "inputs" / "names.csv", folder / ODD_NAME)
+    settings = {
+        "graphs": f"G14,{ODD_NAME}",
+        "iterations": 200,
+        "datasets": 1,
+        "largest_graph": 100,
+        "problems": "theta1",
+    }
+    words = [word for name, value in settings.items() for word in ("-p", name, str(value))]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        patch.setenv("SDPLITE_DATA", str(shared))
+        assert main(["reproduce", "--out", "out", "--store", "store", *words]) == 0
+    return folder / "out"
+
+
+@pytest.mark.parametrize("name", EXHIBITS)
+def test_every_exhibit_is_written(name, output):
+    (tables, figures), files = EXHIBITS[name], {path.name for path in (output / name).iterdir()}
+    expected = {f"table-{n + 1}.{kind}" for n in range(tables) for kind in ("csv", "tex")}
+    expected |= {f"figure-{n + 1}.{kind}" for n in range(figures) for kind in ("png", "pdf")}
+    assert files == expected | {"claims.csv", "executed.ipynb", "provenance.json"}
+    claims = pd.read_csv(output / name / "claims.csv")
+    assert list(claims) == ["exhibit", "claim", "published", "ours", "tolerance", "verdict", "reason"]
+    assert set(claims["verdict"]) <= set(VERDICTS)
+    assert claims.loc[claims["verdict"] != "reproduced", "reason"].notna().all()
+
+
+@pytest.mark.parametrize(
+    "table", ["homotopy-2022-table2", "homotopy-revised-table4", "dd-sdd-table1", "frank-wolfe-table2"]
+)
+def test_tables_have_the_published_columns(table, output):
+    paper, number = table.split("-table")
+    ours = pd.read_csv(
+        output / {"frank-wolfe": "frank_wolfe_maxcut"}.get(paper, paper.replace("-", "_")) / f"table-{number}.csv"
+    )
+    assert set(published(table)) <= set(ours)
+    assert f"published_{published(table).columns[-1]}" in ours
+
+
+def test_second_notebook_reuses_the_firsts_runs(output):
+    first, second = (
+        json.loads((output / name / "provenance.json").read_text())["exhibits"] for name in list(EXHIBITS)[:2]
+    )
+    assert (first["table-1"]["runs_reused"], second["table-1"]["runs_computed"]) == (0, 0)
+
+
+def test_a_users_name_stays_text(output):
+    page = (output / "report.html").read_text(encoding="utf-8")
+    assert "_a&lt;b&gt;$x_1$&amp;.txt" in page
+    assert ODD_NAME not in page
+    assert page.count("<img") == page.count('src="data:image/png') == 24
+    assert r"\_a&lt;b&gt;\$x\_1\$&amp;.txt" in (output / "README.md").read_text(encoding="utf-8")
+    assert r"\_a\textless{}b\textgreater{}\$x\_1\$\&.txt" in (output / "homotopy_2022" / "table-1.tex").read_text()
+
+
+def test_bare_papermill_from_any_folder(output, tmp_path):
+    def papermill(*parameters):
+        command = [
+            sys.executable,
+            "-m",
+            "papermill",
+            driver.notebook_path("frank_wolfe_maxcut"),
+            "done.ipynb",
+            *parameters,
+        ]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+
+    assert "did you mean 'graphs'" in papermill("-p", "grafs", "G14").stderr
+    settings = {
+        "graphs": "G14",
+        "largest_graph": "100",
+        "store": output.parent / "store",
+        "output_dir": "mine",
+        "fresh": "false",
+    }
+    assert papermill(*(word for name, value in settings.items() for word in ("-p", name, value))).returncode == 0
+    ours, theirs = (
+        pd.read_csv(root / "frank_wolfe_maxcut" / "table-2.csv").iloc[0] for root in (tmp_path / "mine", output)
+    )
+    assert (ours["fw_iterations"], ours["fw_error"]) == (theirs["fw_iterations"], theirs["fw_error"])
+
+
+def test_failing_notebook_names_its_cell_and_the_others_still_run(tmp_path, monkeypatch, capsys):
+    broken, real = tmp_path / "broken.ipynb", driver.notebook_path
+    notebook = nbformat.read(real("dd_sdd"), 4)
+    notebook.cells[2:] = [nbformat.v4.new_code_cell("answer = 1 / 0")]
+    nbformat.write(notebook, broken)
+    monkeypatch.setattr(driver, "notebook_path", lambda name: broken if name == "dd_sdd" else real(name))
+    assert main(["reproduce", "dd_sdd", "tour", "--out", str(tmp_path)]) == 1
+    err = capsys.readouterr().err
+    assert "dd_sdd: failed in cell In [3] (answer = 1 / 0): ZeroDivisionError" in err
+    assert "tour: done" in err
+
+
+def test_benchmark_runs(tmp_path):
+    assert main(["reproduce", "benchmark", "-p", "sections", "homotopy,mixing,reading", "--out", str(tmp_path)]) == 0
+    assert pd.read_csv(tmp_path / "benchmark" / "homotopy.csv")["values apart, %"].max() < 10
