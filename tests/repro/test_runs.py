@@ -131,8 +131,8 @@ def test_keys_follow_problem_settings_and_seed():
 
 @pytest.mark.parametrize(
     ("file", "addition", "matters"),
-    [("kernels/simd.py", "x = 1", True), ("solvers/homotopy/method.py", "x = 1", True), ("kernels/simd.py", "# why", False),
-     ("solvers/dd_sdd/method.py", "x = 1", False)],
+    [("kernels/simd.py", "x = 1", True), ("solvers/homotopy/method.py", "x = 1", True),
+     ("kernels/simd.py", "# why", False), ("solvers/dd_sdd/method.py", "x = 1", False)],
 )  # fmt: skip
 def test_keys_follow_the_code_that_a_run_imports(file, addition, matters, tmp_path):
     package = shutil.copytree(PACKAGE, tmp_path / "sdplite", ignore=shutil.ignore_patterns("__pycache__"))

@@ -153,8 +153,10 @@ def test_g1_matches_the_table_of_2022():
 
 @pytest.mark.parametrize(
     ("affine", "start", "complaint"),
-    [(lambda x: 1 - x.diagonal(), np.eye(2), "strictly inside"), (lambda x: 1 - x.ravel(), np.zeros((2, 2)), "cone has 2"),
-     (lambda x: 1 - x.diagonal() ** 2, np.zeros((2, 2)), "not affine"), (lambda x: 1 - x.diagonal(), -np.eye(2), "in the set")],
+    [(lambda x: 1 - x.diagonal(), np.eye(2), "strictly inside"),
+     (lambda x: 1 - x.ravel(), np.zeros((2, 2)), "cone has 2"),
+     (lambda x: 1 - x.diagonal() ** 2, np.zeros((2, 2)), "not affine"),
+     (lambda x: 1 - x.diagonal(), -np.eye(2), "in the set")],
 )  # fmt: skip
 def test_bad_templates_are_refused(affine, start, complaint):
     with pytest.raises(InputError, match=complaint):

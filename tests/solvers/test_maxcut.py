@@ -95,6 +95,14 @@ def test_odd_cycle_has_its_closed_form(tol):
     assert result.cut_value == 20
 
 
+@pytest.mark.parametrize("unit", [1e-99, 1e99])
+def test_weights_at_the_ends_of_the_range(unit):
+    triangle = unit * (1 - np.eye(3))
+    assert solve_maxcut(triangle).lower == pytest.approx(2.25 * unit, rel=1e-4, abs=0)
+    with pytest.raises(InputError, match="scale the data"):
+        solve_maxcut(triangle * unit)
+
+
 def test_partition_comes_back_under_networkx_labels():
     network = nx.les_miserables_graph()
     result = solve_maxcut(network)

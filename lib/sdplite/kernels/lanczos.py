@@ -12,7 +12,7 @@ import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.kernels.jit import kernel
-from sdplite.kernels.simd import BLOCK, gather_block, load_block, splat, store, total
+from sdplite.kernels.simd import BLOCK, fma, gather_block, load_block, splat, store, total
 
 Matrix = tuple[Array, Array, Array, Array]
 CHUNK = 4096  # rows per task: fixed, so that sums do not depend on the number of threads
@@ -56,7 +56,7 @@ def product_rows(
         sums = load_block(diagonal, row) * own
         for entry in range(starts[row // BLOCK], starts[row // BLOCK + 1], BLOCK):
             sums += load_block(values, entry) * gather_block(indices, entry, vector)
-        sums = scale * sums - carry * load_block(previous, row)
+        sums = fma(scale, sums, -carry * load_block(previous, row))
         store(out, row, sums)
         inner += sums * own
     return total(inner)

@@ -14,7 +14,7 @@ from numba.extending import overload
 from sdplite.arrays import Array
 from sdplite.kernels.jit import kernel
 from sdplite.kernels.lanczos import ONE, Matrix
-from sdplite.kernels.simd import LANES, load, splat, store, widen
+from sdplite.kernels.simd import LANES, fma, load, splat, store, widen
 from sdplite.kernels.tridiagonal import top_ritz_pairs
 
 WIDTH = np.uint64(LANES)
@@ -36,7 +36,7 @@ def _shared_or_per_lane(values, entry):  # type: ignore[no-untyped-def]  # noqa:
 def lane_product(matrix: Matrix, vector: Array, terms: Array, previous: Array, out: Array) -> Any:
     """out = terms[0]·(matrix @ vector − terms[2]) − terms[1]·previous; returns each lane's ⟨out, vector⟩."""
     indptr, indices, values, diagonal = matrix
-    scale, carry, mean = load(terms, 0), load(terms, LANES), load(terms, 2 * LANES)
+    scale, back, mean = load(terms, 0), -1.0 * load(terms, LANES), load(terms, 2 * LANES)
     zero = splat(0.0, scale)
     inner, entry = zero, uint64(0)
     for i in range(uint64(len(vector))):
@@ -49,7 +49,7 @@ def lane_product(matrix: Matrix, vector: Array, terms: Array, previous: Array, o
         if entry < stop:
             even += _value(values, entry) * load(vector, indices[entry] * WIDTH)
             entry += ONE
-        row = scale * (even + odd) - carry * load(previous, i * WIDTH)
+        row = fma(scale, even + odd, back * load(previous, i * WIDTH))
         store(out, i * WIDTH, row)
         inner += row * own
     return inner
@@ -106,7 +106,7 @@ def _combine(basis: Array, weights: Array, inverse: Array, out: Array) -> None:
         store(factor, 0, load(weights, k * LANES) * load(inverse, k * LANES))
         multiple, vector, keep = load(factor, 0), basis[k], 1.0 if k else 0.0
         for offset in range(0, ritz.size, LANES):
-            store(ritz, offset, keep * load(ritz, offset) + multiple * load(vector, offset))
+            store(ritz, offset, fma(keep, load(ritz, offset), multiple * load(vector, offset)))
     square = splat(0.0, load(squares, 0))
     for offset in range(0, ritz.size, LANES):
         square += widen(load(ritz, offset)) * widen(load(ritz, offset))

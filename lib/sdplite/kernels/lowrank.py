@@ -8,7 +8,7 @@ from numba import prange, uint64
 from sdplite.arrays import Array
 from sdplite.kernels.jit import inlined_kernel, kernel, threaded_kernel
 from sdplite.kernels.lanczos import CHUNK, ONE
-from sdplite.kernels.simd import BLOCK, load_block, prefetch, splat, store, total, widen
+from sdplite.kernels.simd import BLOCK, fma, load_block, prefetch, splat, store, total, widen
 
 Rows = tuple[Array, Array, Array]
 GROUP = 32
@@ -72,8 +72,8 @@ def move_rows(rows: Rows, order: Array, floor: Array, factor: Array, excess: flo
         for k in range(size):
             for column in range(0, rank, BLOCK):
                 offset = order[start + k] * rank + column
-                moved = numbers[3, k] * load_block(pull, k * rank + column) - numbers[4, k] * load_block(factor, offset)
-                store(factor, offset, moved)
+                back_part = -numbers[4, k] * load_block(factor, offset)
+                store(factor, offset, fma(numbers[3, k], load_block(pull, k * rank + column), back_part))
 
 
 @kernel

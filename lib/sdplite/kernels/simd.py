@@ -125,6 +125,23 @@ def widen(typing: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def fma(typing: Any, left: Any, right: Any, addend: Any) -> Any:
+    """left·right + addend, fused where the processor can.
+
+    In a sum of two products LLVM may fuse either, and chooses differently in cached and in freshly compiled code.
+    Saying which keeps results the same to the last bit.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        operands = [_convert(context, builder, *pair, addend) for pair in zip(arguments, signature.args)]
+        shape = ir.FunctionType(operands[0].type, [operand.type for operand in operands])
+        name = f"llvm.fmuladd.v{addend.width}f{addend.dtype.bitwidth}"
+        return builder.call(cgutils.get_or_insert_function(builder.module, shape, name), operands)
+
+    return addend(left, right, addend), generate
+
+
+@intrinsic
 def total(typing: Any, vector: Any) -> Any:
     """The sum of the lanes, by repeated halving."""
 

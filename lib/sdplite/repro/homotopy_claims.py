@@ -46,7 +46,7 @@ def optima(claims: Claims, table: pd.DataFrame, printed: pd.DataFrame, rel: floa
 
 
 def deviations(table: pd.DataFrame, printed: pd.DataFrame) -> pd.DataFrame:
-    """Each printed cell of Table 2 with our value, and by what share of it ours is off. A printed 0 counts as 100 % off."""
+    """Each printed cell of Table 2, our value, and by what share ours is off. A printed 0 counts as 100 % off."""
     keys = ["graph", "iterations", "method", "sigma"]
     cells = printed.merge(table[[*keys, "value"]].rename(columns={"value": "ours"}), on=keys, how="left")
     return cells.assign(

@@ -25,7 +25,7 @@ def in_likely_order(printed: pd.DataFrame) -> pd.DataFrame:
 
 
 def explainer(traces: pd.DataFrame, reordered: pd.DataFrame, refitted: pd.DataFrame) -> Callable[[pd.Series], str]:
-    """What was measured about a cell of Table 2 that differs. All frames of cells are in the printed table's row order."""
+    """What was measured about a cell of Table 2 that differs. Frames of cells are in the printed table's order."""
 
     def explain(cell: pd.Series) -> str:
         if cell["method"] == "CGAL":
@@ -38,7 +38,7 @@ def explainer(traces: pd.DataFrame, reordered: pd.DataFrame, refitted: pd.DataFr
         found, likely, smaller = [], reordered.loc[cell.name], refitted.loc[cell.name, "ours"]
         if (likely["method"], likely["sigma"]) != (cell["method"], cell["sigma"]):
             found.append(
-                f"the cell seems to hold {likely['method']} with σ = {likely['sigma']}, where we have {likely['ours']:.0f}"
+                f"it seems to hold {likely['method']}, σ = {likely['sigma']}, where we have {likely['ours']:.0f}"
             )
         if not np.isnan(smaller):
             found.append(f"with t₀ ten times smaller, a fit that the paper does not state, we get {smaller:.0f}")
@@ -82,7 +82,7 @@ def of_table_2(
         100 * (1 - torus.get("CGAL", np.nan) / own),
         ours="it is {:.3f} % from the optimum for diag X = 1, the problem that it was given",
         at_least=0.35,
-        cause=f"run with diag X ≤ 1 it reaches {torus.get('CGAL, diag X <= 1', np.nan):.2f}, against {torus.get('CGAL', np.nan):.2f}",
+        cause=f"run with diag X ≤ 1, it goes on to {torus.get('CGAL, diag X <= 1', np.nan):.2f}",
     )
     moved = cells["graph"].isin(SHUFFLED) & (cells["iterations"] == 1000) & (cells["method"] != "CGAL")
     misfit = [(frame.loc[moved, "deviation"].groupby(frame["graph"]).std()).mean() for frame in (cells, reordered)]
@@ -91,7 +91,7 @@ def of_table_2(
         "the columns of G22 to G30 are in the order of their headings",
         "yes",
         misfit[0] / misfit[1],
-        ours="as printed, our values at 1,000 iterations scatter {:.1f} times as much about theirs as in the other order",
+        ours="at 1,000 iterations our values scatter {:.1f} times as much about theirs as in the other order",
         at_most=1,
         cause="the order CG 0.25, CG 0.5, LCG 0.25, LCG 0.5, CG 0.99, LCG 0.99 also fits the printed times",
     )

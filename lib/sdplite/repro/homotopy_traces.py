@@ -30,7 +30,7 @@ def traces(record: Record, problem: str, lanes: Sequence[Setting | str], optimum
 
 
 def curves(frame: pd.DataFrame, by: str, values: Sequence[float]) -> tuple[pd.DataFrame, dict[str, dict[str, Any]]]:
-    """The rows with these values of "sigma" or "eta0", and CGAL's, with styles: a colour per method, dashes per value."""
+    """The rows with these values of "sigma" or "eta0", and CGAL's, with a colour per method and dashes per value."""
     text = {"sigma": "{}, σ = {:g}", "eta0": "{}, η₀ = {:g} Ω"}[by]
     kept = frame[frame[by].isin(values) | (frame["method"] == "CGAL")]
     names = [

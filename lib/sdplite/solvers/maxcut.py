@@ -22,7 +22,7 @@ from sdplite.solvers.frank_wolfe.oracle import CostOracle
 from sdplite.solvers.homotopy.method import Homotopy, Setting
 from sdplite.solvers.homotopy.packed import PackedPoints
 from sdplite.solvers.lowrank import lowrank
-from sdplite.solvers.options import checked_generator, checked_run
+from sdplite.solvers.options import checked_generator, checked_run, require_moderate
 from sdplite.solvers.packing import MaxCutPacking
 from sdplite.solvers.reduction import Reduction
 from sdplite.solvers.run import Progress
@@ -110,6 +110,7 @@ def solve_maxcut(
     require_choice("method", method, MAXCUT_TOLERANCES)
     tol = MAXCUT_TOLERANCES[method] if tol is None else tol
     rng, graph = checked_generator(seed), load_graph(graph, repeats)
+    require_moderate(graph.name, graph.weights)
     run = checked_run(tol, max_iterations, time_limit, progress)
     with run.catching_interrupts():
         reduction = Reduction(graph)

@@ -16,7 +16,7 @@ from sdplite.solvers.defaults import MIXING_TOLERANCES
 from sdplite.solvers.homotopy.method import Homotopy, Setting
 from sdplite.solvers.homotopy.packed import PackedPoints
 from sdplite.solvers.mixing_interior import MixingBounds, interior_point
-from sdplite.solvers.options import checked_generator, checked_run
+from sdplite.solvers.options import checked_generator, checked_run, require_moderate
 from sdplite.solvers.packing import MixingPacking, Rescaled
 from sdplite.solvers.run import Progress
 from sdplite.solvers.sketch import Product
@@ -96,6 +96,7 @@ def solve_mixing(
     require_choice("method", method, MIXING_TOLERANCES)
     tol = MIXING_TOLERANCES[method] if tol is None else tol
     rng, graph = checked_generator(seed), load_graph(graph, repeats)
+    require_moderate(graph.name, graph.weights)
     run = checked_run(tol, max_iterations, time_limit, progress)
     Mixing(graph)  # complain in the user's units
     run.unit = unit = float(2.0 ** np.floor(np.log2(graph.weights.max())))

@@ -5,6 +5,7 @@ from numbers import Integral, Real
 
 import numpy as np
 
+from sdplite.arrays import Array
 from sdplite.problems.errors import InputError
 from sdplite.solvers.run import Progress, Run
 
@@ -19,6 +20,13 @@ def require_positive(name: str, value: object, below: float = math.inf) -> None:
 def require_count(name: str, value: object, least: int = 0) -> None:
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
+
+
+def require_moderate(name: str, *arrays: Array) -> None:
+    """Products of several entries must neither overflow nor vanish."""
+    for array in arrays:
+        if (largest := np.abs(array).max(initial=0)) and not 1e-100 <= largest <= 1e100:
+            raise InputError(f"its largest entry is {largest:g}: scale the data to between 1e-100 and 1e100", name)
 
 
 def checked_run(tol: float, max_iterations: int, time_limit: float | None, progress: Progress | None = None) -> Run:

@@ -12,7 +12,7 @@ from sdplite.solvers.dd_sdd.driver import Solve
 from sdplite.solvers.dd_sdd.method import Settings, quickest
 from sdplite.solvers.dd_sdd.presolve import memory_estimate
 from sdplite.solvers.defaults import CENTERINGS, MAX_MEMORY, SDP_TOLERANCES
-from sdplite.solvers.options import checked_run, require_count, require_positive
+from sdplite.solvers.options import checked_run, require_count, require_moderate, require_positive
 from sdplite.solvers.run import Progress
 
 
@@ -53,6 +53,7 @@ def solve_sdp(
     require_count("seed", seed)
     tol, sdp = SDP_TOLERANCES[method] if tol is None else tol, as_sdp(problem, constraints, rhs)
     run = checked_run(tol, max_iterations, time_limit, progress)
+    require_moderate(sdp.name, sdp.matrices.data, sdp.rhs)
     _require_memory(sdp, max_memory)
     settings = quickest(method, decrease_steps) if centering == "fast" else Settings(method, centering, decrease_steps)
     # NumPy and SciPy each bring a BLAS, and their idle threads fight each other over products this small.

@@ -115,7 +115,7 @@ def frank_wolfe_on_regular(nodes: int, on_eigsh: bool) -> dict[str, Any]:
 
 
 def _bytes_per_second(oracle: CostOracle) -> float:
-    """A step reads the matrix and two vectors and writes one, then reads two and writes one. Gathers are not counted."""
+    """A step reads the matrix and two vectors and writes one, then reads two and writes one. Gathers don't count."""
     krylov, started = oracle.krylov, time.perf_counter()
     for _ in range(5):
         krylov.start_randomly(oracle.rng)

@@ -135,7 +135,7 @@ def known_peers() -> dict[str, Peer]:
 
 
 def _check(graph: Graph, attempt: Attempt, tol: float) -> tuple[float, bool]:
-    """The gap that the iterate supports, with its own dual point or the one from its factor, and whether `tol` is proved."""
+    """The iterate's gap, with its own dual point or the one from its factor, and whether `tol` is proved."""
     bounds = Bounds(MaxCut(graph), tol, Run(), np.random.default_rng(0))
     guesses = [bounds.problem.dual_guess(bounds.offer_factor(attempt.factor)), attempt.dual]
     shifts = [(guess, bounds.certifier.estimate(guess, 800)) for guess in guesses if guess is not None]

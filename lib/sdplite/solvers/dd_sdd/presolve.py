@@ -74,7 +74,7 @@ class Presolve:
     def _drop_dependent(self, constraints: sparse.csr_array, rhs: Array) -> None:
         gram = (constraints @ constraints.T).toarray()
         _, pivots, rank, _ = linalg.lapack.dpstrf(gram, tol=DEPENDENT)
-        self.kept = np.sort(pivots[:rank] - 1)
+        self.kept = pivots[:rank] - 1  # in this order the factorisation is known to succeed
         self.constraints, self.rhs = constraints[self.kept], rhs[self.kept]
         self._gram = linalg.cho_factor(gram[np.ix_(self.kept, self.kept)])
         missed = rhs - gram[:, self.kept] @ self.solve_gram(self.rhs)
