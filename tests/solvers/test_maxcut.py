@@ -132,6 +132,14 @@ def test_large_graph_takes_the_threaded_path_and_a_lanczos_proof():
     assert np.array_equal(result.factor, solve_maxcut(graph, tol=2e-3).factor)
 
 
+@pytest.mark.parametrize("piece", [nx.complete_graph(3), nx.cycle_graph(7), nx.petersen_graph()])
+def test_many_components_fill_the_rank_without_needing_more(piece):
+    result, one = solve_maxcut(nx.disjoint_union_all([piece] * 600), max_iterations=500), solve_maxcut(piece, tol=1e-8)
+    assert result.status == "solved"
+    assert result.lower == pytest.approx(600 * one.lower, rel=1e-4)
+    assert result.factor.shape[1] <= 32
+
+
 def test_rank_grows_when_sixteen_columns_are_too_few():
     result = solve_maxcut(connected_graph(1500, 40_000, 0), tol=1e-5)
     assert result.status == "solved"

@@ -79,14 +79,21 @@ def starting_rank(problem: MaxCut, tol: float) -> int:
 
 
 class _Schedule:
-    """When to look again, and how much more the sweeps are likely to give, from the last two looks."""
+    """The sweeps at one rank: their overshoot, when to look at the factor, and what further ones are likely to give."""
 
     def __init__(self) -> None:
-        self.batch, self.gain = 14, np.inf
+        self.sweeps, self.batch, self.gain = 0, 14, np.inf
         self._last: tuple[int, float, float] | None = None
+        self._last_wider = np.inf
 
-    def note(self, sweeps: int, value: float, estimate: float, wanted: float) -> None:
+    def next_excess(self) -> float:
+        """The slowest modes need an overshoot near 1 and the fastest dislike it, so it grows as the latter die out."""
+        self.sweeps += 1
+        return min(max(0.75, 1 - 5 / self.sweeps), 0.995)
+
+    def note(self, value: float, estimate: float, wanted: float) -> None:
         """`gain` becomes the value gained per unit of log(sweeps), which is more than all that is left."""
+        sweeps = self.sweeps
         self.batch = int(np.clip(sweeps // 3, 6, 300))
         if self._last is not None and sweeps > self._last[0]:
             earlier, earlier_value, earlier_estimate = self._last
@@ -95,6 +102,11 @@ class _Schedule:
                 needed = (sweeps - earlier) * np.log(estimate / wanted) / np.log(earlier_estimate / estimate)
                 self.batch = int(np.clip(needed + 1, 3, min(sweeps, 300)))
         self._last = sweeps, value, estimate
+
+    def stagnates(self, wider_estimate: float, wanted: float) -> bool:
+        """Whether the estimate has stopped falling, further from `wanted` than the value has left to gain."""
+        earlier, self._last_wider = self._last_wider, wider_estimate
+        return wider_estimate > 0.8 * earlier and wider_estimate - 3 * self.gain > wanted
 
 
 def _wider_estimate(bounds: Bounds, guess: Array, allowance: float) -> float:
@@ -112,13 +124,12 @@ def lowrank(bounds: Bounds) -> float:
     # From here on the sweeps have cost more than Newton's method would.
     polish_from = 2000 + problem.nodes**2 // 50 if problem.nodes <= LARGEST_POLISHED and not problem.at_most else np.inf
     while run.ended_by is None and not bounds.solved:
-        for k in itertools.islice(run, schedule.batch):
-            # The slowest modes need an overshoot near 1 and the fastest dislike it, so it grows as the latter die out.
-            ascent.sweep(min(max(0.75, 1 - 5 / (k + 1)), 0.995))
+        for _ in itertools.islice(run, schedule.batch):
+            ascent.sweep(schedule.next_excess())
         guess, estimate, saturated = ascent.survey()
         value, rank, dtype = float(guess.sum()), ascent.factor.shape[1], ascent.factor.dtype.type
         allowance = bounds.allowance(value)
-        schedule.note(run.iterations, value / price, estimate, caution * allowance)
+        schedule.note(value / price, estimate, caution * allowance)
         settled = schedule.gain < 0.5 * max(allowance, 2e-4) and not run.out_of_time()
         if saturated:
             estimate = max(estimate, _wider_estimate(bounds, guess, allowance)) if settled else np.inf
@@ -134,9 +145,9 @@ def lowrank(bounds: Bounds) -> float:
             bounds.offer_factor(ascent.factor)
             caution *= 1 if bounds.try_to_finish(guess, estimate) else 0.7
             if caution < 0.25 and rank**2 < 2 * problem.nodes:  # the estimate is blind: give it more to see
-                caution = 0.6
+                caution, schedule = 0.6, _Schedule()
                 ascent.reshape(rank + BLOCK, dtype)
-        elif saturated and settled and rank < problem.nodes and estimate - 3 * schedule.gain > caution * allowance:
+        elif saturated and settled and rank < problem.nodes and schedule.stagnates(estimate, caution * allowance):
             ascent.reshape(rank + BLOCK, dtype)
             schedule = _Schedule()
         if not bounds.solved and run.iterations >= polish_from:
