@@ -17,8 +17,8 @@ def regular_graph(nodes: int, degree: int, seed: int) -> Graph:
     """A random regular graph: pair all half-edges at random, then redraw the loops and repeats.
 
     Kim and Vu's generator draws one admissible pair at a time. This one draws them all at once, and reshuffles the few
-    bad pairs together with as many good ones. Their number does not grow with n, so the two differ in a bounded number
-    of edges. Neither is exactly uniform; theirs is proved to be so in the limit, and ours is not.
+    bad pairs together with as many good ones. Their expected number does not grow with n. Neither generator is
+    exactly uniform; theirs is proved to be so in the limit, and ours is not.
     """
     if not 0 < degree < nodes or nodes * degree % 2:
         raise InputError(f"no graph on {nodes} vertices has all degrees {degree}")

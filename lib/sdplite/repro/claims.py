@@ -87,6 +87,10 @@ class Claims:
     def not_comparable(self, exhibit: str, claim: str, published: str, ours: str, reason: str) -> None:
         self._add(exhibit, claim, published, ours, "", "not comparable", reason)
 
+    def only_if(self, comparable: bool, reason: str = "it pools problems that the paper does not have") -> "Claims":
+        """These claims, or a stand-in that passes no verdict."""
+        return self if comparable else Incomparable(self, reason)
+
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame([asdict(claim) for claim in self._claims.values()], columns=list(Claim.__annotations__))
 

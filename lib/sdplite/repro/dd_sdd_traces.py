@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from scipy import sparse
 
 from sdplite.problems.sdp import BlockSDP
-from sdplite.repro.claims import Claims, Incomparable
+from sdplite.repro.claims import Claims
 from sdplite.repro.figures import METHOD_COLOURS, canvas, finish
 from sdplite.repro.jobs import Record
 from sdplite.repro.runs.dd_sdd import KINDS
@@ -25,10 +25,8 @@ ETA = (1 - 2 * ALPHA) / 4
 def claims_on(sdp: BlockSDP | None, name: str, claims: Claims) -> Claims:
     """Where claims about the paper's problem of this name go: they get no verdict if we ran another problem."""
     if name.startswith("RandomSDP"):
-        return Incomparable(claims, "the paper's random problem is not published; ours is another of the same size")
-    if sdp is not None and sdp.name != name:
-        return Incomparable(claims, "SDPLIB is not at hand; ours is a generated problem of the same kind and size")
-    return claims
+        return claims.only_if(False, "the paper's random problem is not published; ours is another of the same size")
+    return claims.only_if(sdp is None or sdp.name == name, "SDPLIB is not at hand; ours is a generated stand-in")
 
 
 def _steps(record: Record) -> pd.DataFrame:
@@ -127,7 +125,7 @@ def _self_concordance_ratio() -> float:
     return float(abs(f @ [-0.5, 1, 0, -1, 0.5]) / (f @ [0, 1, -2, 1, 0]) ** 1.5)
 
 
-def errata(claims: Claims, theta: BlockSDP, phases: pd.DataFrame, centering_gap: float, printed: pd.DataFrame) -> None:
+def errata(claims: Claims, theta: BlockSDP, phases: pd.DataFrame, centering_gap: float) -> None:
     flipped = dataclasses.replace(
         theta, matrices=sparse.vstack([-theta.matrices[:1], theta.matrices[1:]], format="csr")
     )
@@ -140,13 +138,6 @@ def errata(claims: Claims, theta: BlockSDP, phases: pd.DataFrame, centering_gap:
         ours="a feasible point has the value {:.1e}",
         at_least=1,
         cause="it should read max",
-    )
-    claims.number(
-        "erratum",
-        "the text's mcp125 has 125 vertices",
-        125,
-        int(printed.set_index("problem").at["mcp124-1", "N"]),
-        cause="it is the mcp124 of Table 1 and of SDPLIB",
     )
     claims.statement(
         "erratum",

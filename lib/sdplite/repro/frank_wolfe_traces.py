@@ -135,10 +135,10 @@ def errata(claims: Claims, record: Record) -> None:
     vectors = (krylov.top_vector(steps_for(error, graph.nodes, failure), rng) for _ in range(200))
     claims.statement(
         "erratum",
-        "Theorem 5.1's p is the probability of success",
-        "p",
+        "Theorem 5.1 holds with the probability 1 − p",
+        "p, which is true but is not what is meant",
         np.mean([u @ laplacian @ u >= (1 - error) * top for u in vectors]),
         ours="with the steps for p = 1/4, Lanczos succeeded in a share of {:.2f}",
-        at_most=1 - failure,
-        cause="a smaller p takes more steps, so it is the probability of failure; the theorem should say 1 − p",
+        at_least=1 - failure,
+        note="a smaller p takes more steps, so p is the probability of failure",
     )

@@ -44,10 +44,7 @@ def explainer(traces: pd.DataFrame, reordered: pd.DataFrame, refitted: pd.DataFr
             found.append(f"with t₀ ten times smaller, a fit that the paper does not state, we get {smaller:.0f}")
         if cell["value"] == 0:
             found.append("nothing that we tried explains a printed 0")
-        return (
-            "; ".join(found)
-            or "the paper's t₀ and number of Lanczos steps differ from ours; its early lag is not all made up"
-        )
+        return "; ".join(found) or "the cause is not known; t₀ and the Lanczos steps are varied in the notebook"
 
     return explain
 
@@ -125,7 +122,7 @@ def of_the_mixing_problem(claims: Claims, traces: pd.DataFrame) -> None:
         "the relative feasibility gap is max (d² − D(X))/d²",
         "positive if infeasible",
         (1 - Mixing(edge).stretch(3 * stretched)).max(),
-        ours="for an edge three times too long it is {:g}",
+        ours="for three times the allowed squared length it is {:g}",
         at_least=0,
         cause="its sign is reversed",
     )
@@ -164,7 +161,7 @@ def of_the_mixing_problem(claims: Claims, traces: pd.DataFrame) -> None:
         "CGAL's repaired mixing points are feasible",
         "yes",
         traces["stretch"].max(),
-        ours="the longest edge is {:.12g} times its limit",
+        ours="a squared length is at most {:.12g} times its limit",
         at_most=1 + 1e-9,
     )
 
@@ -189,14 +186,6 @@ def of_the_algorithms(claims: Claims) -> None:
         ours="the box has {} more, for ε = Ω/100",
         at_most=0,
         cause="the box's log(3η₀/ε) is right: a round ends within η + θ + 2ν/t = 3η",
-    )
-    claims.number(
-        "erratum",
-        "Algorithm 6's update θᵢ₊₁ = σθᵢ₊₁ gives the text's σθ₀",
-        setting.sigma * setting.eta0,
-        float(np.linalg.solve([[1 - setting.sigma]], [0])[0]),
-        rel=1e-9,
-        cause="its only solution is 0; it should read σθᵢ",
     )
     box, centre, direction = Box(-1.0, 1.0), np.zeros(1), np.ones(1)
     claims.statement(

@@ -44,6 +44,14 @@ def curves(frame: pd.DataFrame, by: str, values: Sequence[float]) -> tuple[pd.Da
     return kept.assign(curve=names), styles | ({"CGAL": {"color": METHOD_COLOURS["CGAL"]}} if "CGAL" in names else {})
 
 
+def named(graphs: Sequence[str]) -> str:
+    """For a caption."""
+    numbers = [int(name[1:]) for name in graphs if name[0] == "G" and name[1:].isdecimal()]
+    if len(numbers) == len(graphs) > 2 and numbers == list(range(numbers[0], numbers[-1] + 1)):
+        return f"{graphs[0]} to {graphs[-1]}"
+    return ", ".join(graphs) or "none of this figure's graphs"
+
+
 def optima_table(graphs: Mapping[str, Graph], optima: Mapping[tuple[str, bool], Record], scale: float) -> pd.DataFrame:
     """Table 1, for the cost `scale`·L/4. `optima` is keyed by (graph, whether diag X ≤ 1)."""
     return pd.DataFrame(

@@ -29,7 +29,7 @@ def solve_example(name: str, seed: int, iterations: int) -> dict[str, Any]:
 
 
 def guarantee(name: str, seed: int, setting: Setting, share: float) -> dict[str, Any]:
-    """The rounds that promise an error of `share`·Ω. An inexact oracle is as bad as it is allowed to be."""
+    """The rounds that promise an error of `share`·Ω. An inexact oracle finds no more gap than it must."""
     example = EXAMPLES[name](seed)
     template, oracle = (
         example.template,

@@ -17,12 +17,12 @@ InexactOracle = Callable[[Array, Array, float, float], Array]
 
 
 def laziest_oracle(domain: Domain) -> InexactOracle:
-    """The worst answer that Definition 3.5 allows, to put the guarantees to the test."""
+    """The best atom mixed with the worst, to the least gap that Definition 3.5 allows. It tests the guarantees."""
 
     def answer(direction: Array, x: Array, delta: float, theta: float) -> Array:
-        best = domain.minimiser(direction)
-        gap = inner(direction, x - best)
-        return x + (best - x) * (delta * (gap - theta) / gap if gap > theta else 0.0)
+        best, worst = domain.minimiser(direction), domain.minimiser(-direction)
+        gap, width = inner(direction, x - best), inner(direction, worst - best)
+        return best + (worst - best) * (min((gap - delta * (gap - theta)) / width, 1) if width > 0 else 0)
 
     return answer
 
