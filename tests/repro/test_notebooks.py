@@ -13,6 +13,7 @@ from sdplite.cli import main
 from sdplite.repro import driver
 from sdplite.repro.claims import VERDICTS, Claims
 from sdplite.repro.parameters import NOTEBOOKS, checked
+from sdplite.repro.sources import load_graphs
 from sdplite.repro.tables import published
 
 ODD_NAME = "_a<b>$x_1$&.txt"
@@ -51,6 +52,15 @@ def test_mistakes_stop_the_command_before_any_work(words, complaint, tmp_path, c
     assert main(["reproduce", *words.split(), "--out", str(tmp_path / "out")]) == 2
     assert complaint in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_a_file_named_like_a_gset_graph_does_not_replace_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("G11").write_text("2 1\n1 2 1\n")
+    assert {name: graph.nodes for name, graph in load_graphs(["G11", "./G11"]).items()} == {
+        "G11": 800,
+        "./G11 (file)": 2,
+    }
 
 
 def test_verdicts_are_computed():

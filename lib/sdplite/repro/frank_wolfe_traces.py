@@ -58,6 +58,15 @@ def first_within(record: Record | None, optimum: float, error: float) -> tuple[f
     return float(record["iteration"][close][0]), float(record["seconds"][close][0])
 
 
+def later_stop(
+    runs: Mapping[str, Record], optima: Mapping[str, float], groups: Mapping[str, str], group: str, error: float
+) -> str:
+    """What it takes to reach a group's published error, which is on the square-root scale."""
+    steps = [first_within(runs[name], optima[name], 1 - (1 - error) ** 2)[0] for name in runs if groups[name] == group]
+    mean = pd.Series(steps, dtype=float).mean()
+    return f"the paper's ε may differ: with the text's settings we reach its error after {mean:.0f} iterations"
+
+
 def span(counts: Iterable[int]) -> str:
     found = list(counts)
     return f"{min(found)} to {max(found)}" if found else ""

@@ -9,7 +9,6 @@ import numpy as np
 
 from sdplite.datasets import families
 from sdplite.datasets.gset import gset, recipes
-from sdplite.datasets.lookup import is_gset_name
 from sdplite.datasets.sdplib import SOURCE, UnavailableError, checksums, sdplib_path
 from sdplite.io.graphs import read_graph
 from sdplite.io.sdpa import read_sdpa
@@ -26,11 +25,12 @@ def _files_name(word: str, taken: Sequence[str]) -> str:
 
 
 def load_graphs(words: Sequence[str]) -> dict[str, Graph]:
+    """A Gset name always means that graph, whatever files lie in the current folder. "./G1" is a file."""
     graphs: dict[str, Graph] = {}
     for word in words:
         graph = (
             gset(word)
-            if is_gset_name(word)
+            if word.upper() in recipes()
             else dataclasses.replace(read_graph(word), name=_files_name(word, [*recipes(), *graphs]), offset=0.0)
         )
         if not (graph.weights > 0).any():
