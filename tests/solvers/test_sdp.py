@@ -68,7 +68,7 @@ PROGRAMS = {
 @pytest.mark.parametrize("name", PROGRAMS)
 @pytest.mark.parametrize("cone", CONES)
 def test_decrease_step_matches_highs_and_clarabel(name, cone, monkeypatch):
-    monkeypatch.setattr("sdplite.solvers.dd_sdd.pairs.NARROWEST_PANEL", 4)
+    monkeypatch.setattr("sdplite.solvers.dd_sdd.pairs.AMPLE_WIDTH", 4)
     monkeypatch.setattr("sdplite.solvers.dd_sdd.pairs.PANEL_ENTRIES", 64)
     program = PROGRAMS[name]()
     pairs, cost = Pairs(program), program.scale(program.slack)

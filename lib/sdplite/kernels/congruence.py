@@ -78,3 +78,12 @@ def weigh_panel(panel: Array, weights: Array, offset: int, first: int, last: int
                 at_j += of_j[i] * source[i]
             sums[j] += at_j
             start += j
+
+
+@kernel
+def add_submatrix(matrix: Array, rows: Array, part: Array) -> None:
+    """matrix[np.ix_(rows, rows)] += part, which in NumPy costs as much as factoring a small Schur matrix."""
+    for k in range(len(rows)):
+        target = matrix[rows[k]]
+        for m in range(len(rows)):
+            target[np.uint64(rows[m])] += part[k, m]

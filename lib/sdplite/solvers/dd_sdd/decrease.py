@@ -39,7 +39,7 @@ def cheapest_blocks(
         goal = drift = -cone.response(x, z, scaling, residual)
         for corrector in (False, True):
             change = schur.solve(rhs - pairs.apply(cone.blocks(goal))[:-1])
-            pushed = cone.slacks(pairs.adjoint(np.r_[change, 0.0]))
+            pushed = cone.slacks(pairs.adjoint(np.concatenate([change, [0.0]])))
             dx, dz = goal - x + cone.response(x, z, scaling, pushed), residual - pushed
             primal = 1 / max(cone.shrinking(x, dx, dual=False) / 0.95, 1)
             dual = 1 / max(cone.shrinking(z, dz, dual=True) / 0.95, 1)

@@ -5,16 +5,17 @@ cost is kept as one more constraint, the last.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from sdplite.arrays import Array
-from sdplite.kernels.congruence import scaled_pairs, weigh_panel
+from sdplite.kernels.congruence import add_submatrix, scaled_pairs, weigh_panel
 from sdplite.solvers.dd_sdd.program import FullBlock, Program
 
-PANEL_ENTRIES = 2**17  # 1 MB, to stay in the cache between weighting a panel and squaring it
-NARROWEST_PANEL = 512  # pairs; a thinner product would not repay adding it up
+PANEL_ENTRIES = 2**15  # a narrow panel skips more zeros, and stays in the cache between weighting and squaring
+AMPLE_WIDTH = 512  # pairs; a product this wide, or twice as wide as it is tall, repays adding it up
 
 
 def _triangle(order: int) -> int:
@@ -29,7 +30,7 @@ class Panel:
     last: int
     values: Array
 
-    @property
+    @cached_property
     def pairs(self) -> slice:
         return slice(_triangle(self.first), _triangle(self.last))
 
@@ -48,7 +49,7 @@ class _Block:
         self.share, first = 1 / (block.order - 1), 1
         while first < block.order:
             count = 1 + int((block.reach >= first).sum())
-            width = max(PANEL_ENTRIES // count, NARROWEST_PANEL)
+            width = max(PANEL_ENTRIES // count, min(2 * count, AMPLE_WIDTH))
             last = min(max(int(np.sqrt(first**2 + 2 * width)), first + 1), block.order)
             self.panels.append(Panel(first, last, np.empty((count, _triangle(last) - _triangle(first)))))
             first = last
@@ -122,7 +123,7 @@ class Pairs:
         """apply ∘ scaling ∘ adjoint as a matrix, for one symmetric 3 × 3 scaling per block."""
         result = np.zeros((self.count, self.count))
         for block, part in self._blocks:
-            result[np.ix_(block.rows, block.rows)] += block.schur(scaling[:, part])
+            add_submatrix(result, block.rows, block.schur(scaling[:, part]))
         return result
 
     def assemble(self, x: Array) -> Array:
