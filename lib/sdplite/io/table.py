@@ -2,8 +2,11 @@
 
 import csv
 import io
+import os
 import re
+import warnings
 from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from functools import cached_property
 from itertools import islice
@@ -19,7 +22,7 @@ from sdplite.problems.errors import InputError
 SPACES = " "  # as a delimiter: any run of spaces and tabs
 # Before pandas 3.1, the default conversion can be wrong in the last digits.
 EXACT_FLOATS = {"float_precision": "round_trip"} if tuple(map(int, pd.__version__.split(".")[:2])) < (3, 1) else {}
-PIECE_BYTES = 2**21
+PIECE_BYTES, MOST_THREADS = 2**21, 4
 WORD = re.compile(r'"((?:[^"]|"")*)"(?![^ \t])|([^ \t]+)')
 
 
@@ -102,14 +105,28 @@ class Table:
     def _read(self, dtype: object) -> list[Array]:
         """Piece by piece: that halves the memory, and an odd line slows down only its own piece."""
         pieces, counted, first_line = [], self.text.start, self.text.first_line
-        for start, stop in self._spans():
-            data = self.text.data[start:stop]
-            if (columns := self._parse(data, dtype)) is None:
+        spans = list(self._spans())
+        for (start, stop), columns in zip(spans, self._parse_all(spans, dtype)):
+            if columns is None:
                 counted, first_line = start, first_line + self.text.data.count(b"\n", counted, start)
-                columns = self._split(Text(self.text.path, data, 0, first_line))
-            if len(columns[0]):
-                pieces.append([_narrow(column) for column in columns])
-        return [np.concatenate(column) for column in zip(*pieces)] or [np.empty(0, object)] * self.width
+                pieces.append(self._split(Text(self.text.path, self.text.data[start:stop], 0, first_line)))
+            else:
+                pieces.append(columns)
+        filled = [columns for columns in pieces if len(columns[0])]
+        return [np.concatenate(column) for column in zip(*filled)] or [np.empty(0, object)] * self.width
+
+    def _parse_all(self, spans: list[tuple[int, int]], dtype: object) -> list[list[Array] | None]:
+        """On several threads, since pandas lets go of the interpreter while it reads numbers."""
+
+        def parse(span: tuple[int, int]) -> list[Array] | None:
+            columns = self._parse(self.text.data[slice(*span)], dtype)
+            return columns and [_narrow(column) for column in columns]
+
+        if dtype or len(spans) < 2:
+            return list(map(parse, spans))
+        # pandas saves and restores the warning filters, which threads could leave changed.
+        with warnings.catch_warnings(), ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
+            return list(pool.map(parse, spans))
 
     def _spans(self) -> Iterator[tuple[int, int]]:
         """Pieces of whole lines that do not end within quotes."""
