@@ -25,8 +25,9 @@ from sdplite.solvers.reduction import Reduction
 COMPARED = (Setting(False), Setting(True))  # two of the grid's eight; the slowest, with σ = 0.99, is ours alone to run
 
 
-def _top(product: Any, start: Array, tol: float) -> Array:
-    return eigsh(LinearOperator((len(start),) * 2, product, dtype=float), 1, which="LA", tol=tol, v0=start)[1][:, 0]
+def _top(product: Any, start: Array, tol: float, basis: int | None = None) -> Array:
+    operator = LinearOperator((len(start),) * 2, product, dtype=float)
+    return eigsh(operator, 1, which="LA", tol=tol, v0=start, ncv=basis)[1][:, 0]
 
 
 class EigshMaxCut(MaxCutPacking):
@@ -39,9 +40,9 @@ class EigshMaxCut(MaxCutPacking):
 class EigshMixing(MixingPacking):
     """With the same warm start as ours."""
 
-    def __init__(self, problem: Mixing, rng: np.random.Generator, tol: float) -> None:
+    def __init__(self, problem: Mixing, rng: np.random.Generator, basis: int) -> None:
         super().__init__(problem, 1, rng)
-        self.rng, self.tol, self.last = rng, tol, np.zeros(self.order)
+        self.rng, self.basis_size, self.last = rng, basis, np.zeros(self.order)
         self.coupling = sparse.csr_array(
             (np.ones(len(self.matrix[1])), *(a.astype(np.int32) for a in self.matrix[1::-1])), (self.order,) * 2
         )
@@ -50,7 +51,7 @@ class EigshMixing(MixingPacking):
         graph, coupling, diagonal = self.graph, self.coupling, 1 - self.graph.degrees(multipliers[0])[1:]
         coupling.data = multipliers[0][self._edge_of_entry]
         start = self.memory * self.last + self.rng.standard_normal(self.order) / np.sqrt(self.order)
-        self.last = u = _top(lambda v: coupling @ v + diagonal * v - v.sum() / graph.nodes, start, self.tol)
+        self.last = u = _top(lambda v: coupling @ v + diagonal * v - v.sum() / graph.nodes, start, 1, self.basis_size)
         placed = np.r_[0, u]
         return Atoms(
             u[None], np.array([1 - u.sum() ** 2 / graph.nodes]), (placed[graph.tails] - placed[graph.heads])[None] ** 2
@@ -78,19 +79,19 @@ def homotopy_on_maxcut(graph: Graph, iterations: int) -> dict[str, Any]:
 
 
 def homotopy_on_mixing(graph: Graph, iterations: int) -> dict[str, Any]:
-    """Seconds per run to one value: the lower of the two loops' last. `eigsh` gets the better of two tolerances."""
+    """Seconds per run to one value: the lower of the two loops' last. `eigsh` gets the best of three bases."""
     ours = traces(mixing_grid(graph, grid(), iterations, 60, 0, 0, ()), graph.name, grid(), 1)
     pairs = []
     for setting in COMPARED:
         own = ours[ours["lane"] == grid().index(setting)]
         theirs = [
             traces(
-                follow_grid(EigshMixing(Mixing(graph), np.random.default_rng(0), tol), [setting], iterations, 60),
+                follow_grid(EigshMixing(Mixing(graph), np.random.default_rng(0), basis), [setting], iterations, 60),
                 "",
                 [setting],
                 1,
             )
-            for tol in (1, 0.1)
+            for basis in (20, 40, 60)  # a longer basis serves it better than a tighter tolerance
         ]
         level = min(own["value"].max(), max(found["value"].max() for found in theirs))
         first = [frame.loc[frame["value"] >= level, "seconds"].min() for frame in (own, *theirs)]

@@ -52,7 +52,9 @@ def decrease_step(path: Path, ours: float, theirs: float) -> dict[str, Any]:
         pairs.refresh()
         return pairs.apply(cheapest_blocks(pairs, CONES["sdd"], accuracy) - pairs.identity)[-1]
 
-    (seconds, value), (their_seconds, their_value) = best_time(lambda: step(ours), 5), _clarabel_step(program, theirs)
+    # In turns, so that a slow spell of the machine falls on both.
+    rounds = [(best_time(lambda: step(ours), 3), _clarabel_step(program, theirs)) for _ in range(5)]
+    (seconds, value), (their_seconds, their_value) = map(min, zip(*rounds))
     row = {"problem": path.stem, "our accuracy": ours, "Clarabel's": theirs, "ours": seconds, "Clarabel": their_seconds}
     return row | {"speed-up": their_seconds / seconds, "values apart": abs(value / their_value - 1)}
 
