@@ -57,7 +57,7 @@ def _own_kernel(name: str, started: float) -> Iterator[None]:
             "ipykernel_launcher",
             "-f",
             "{connection_file}",
-            "--log-level=ERROR",
+            "--log-level=CRITICAL",  # shutting a kernel down interrupts it, which it can log as an error
         ]
         (kernel / "kernel.json").write_text(json.dumps({"argv": command, "display_name": KERNEL, "language": "python"}))
         relay.touch()
