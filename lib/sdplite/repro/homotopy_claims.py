@@ -65,8 +65,8 @@ def cells_by_graph_and_method(
             ""
             if worst is None
             else (
-                f"{{:.2f}} % off at worst, in {len(found)} of {len(group)} cells "
-                f"({worst['ours']:.0f} against {worst['value']:.0f} at {worst['iterations']})"
+                f"the worst of {len(found)} cells is {{:.2f}} % off ({worst['ours']:.0f} against {worst['value']:.0f} "
+                f"at {worst['iterations']}" + f", σ = {worst['sigma']}" * (method != "CGAL") + ")"
             )
         )
         claims.statement(
@@ -79,6 +79,19 @@ def cells_by_graph_and_method(
             note=note,
             cause="" if worst is None else cause(worst),
         )
+
+
+def what_was_tried(variations: Mapping[str, pd.DataFrame]) -> Callable[[pd.Series], str]:
+    """A cause for a cell of Table 2: its value under each variation, whose cells come from `deviations`."""
+
+    def explain(cell: pd.Series) -> str:
+        values = pd.Series({label: cells.loc[cell.name, "ours"] for label, cells in variations.items()}).dropna()
+        tried = ", ".join(f"{value:.0f} with {label}" for label, value in values.items())
+        return "the paper does not state its eigensolver, and the cause is not known" + f"; we get {tried}" * bool(
+            tried
+        )
+
+    return explain
 
 
 def mixing_optima(claims: Claims, table: pd.DataFrame, printed: pd.DataFrame) -> None:
