@@ -12,7 +12,7 @@ from sdplite.datasets.families import connected_graph
 from sdplite.io.objects import as_graph
 from sdplite.kernels.smoothed_root import value_and_gradient
 from sdplite.problems.graph import Graph
-from sdplite.repro.runs import cgal, shinde
+from sdplite.repro.runs import cgal, cgal_repair, shinde
 from sdplite.repro.runs.frank_wolfe import rounding, to_gap
 from sdplite.solvers.frank_wolfe.cost import Cost
 from sdplite.solvers.frank_wolfe.method import AUTHORS, Settings, frank_wolfe
@@ -169,3 +169,14 @@ def test_cgal_finds_each_forms_own_optimum():
     optima = [maxcut_optimum(graph), maxcut_optimum(graph, at_most=True)]
     assert optima[1] > 1.05 * optima[0]
     assert cgal.maxcut_both_ways(graph, 10**4, 0)["value"][-2:] == pytest.approx(optima, rel=0.02)
+
+
+def test_cgals_two_sided_repair_costs_at_most_half_and_vanishes_in_the_limit():
+    graph = connected_graph(30, 90, 0)
+    stated = cgal.maxcut_both_ways(graph, 3000, 0)
+    equality = stated["lane"] == 0
+    other = cgal_repair.two_sided(graph, 3000, 0)["value"][stated["iteration"][equality] - 1]
+    shares = other / stated["value"][equality]
+    assert 0.5 <= shares.min() < 0.9
+    assert shares.max() <= 1 + 1e-12
+    assert other[-1] == pytest.approx(maxcut_optimum(graph), rel=0.02)

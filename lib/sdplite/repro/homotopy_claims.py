@@ -81,17 +81,10 @@ def cells_by_graph_and_method(
         )
 
 
-def what_was_tried(variations: Mapping[str, pd.DataFrame]) -> Callable[[pd.Series], str]:
-    """A cause for a cell of Table 2: its value under each variation, whose cells come from `deviations`."""
-
-    def explain(cell: pd.Series) -> str:
-        values = pd.Series({label: cells.loc[cell.name, "ours"] for label, cells in variations.items()}).dropna()
-        tried = ", ".join(f"{value:.0f} with {label}" for label, value in values.items())
-        return "the paper does not state its eigensolver, and the cause is not known" + f"; we get {tried}" * bool(
-            tried
-        )
-
-    return explain
+def under_variations(cell: pd.Series, variations: Mapping[str, pd.DataFrame]) -> list[str]:
+    """Our value for a cell of Table 2 in each variation that reached it. The frames come from `deviations`."""
+    values = {label: cells.loc[cell.name, "ours"] for label, cells in variations.items()}
+    return [f"with {label} we get {value:.0f}" for label, value in values.items() if not np.isnan(value)]
 
 
 def mixing_optima(claims: Claims, table: pd.DataFrame, printed: pd.DataFrame) -> None:

@@ -1,6 +1,6 @@
 """Suspected slips in the revised homotopy paper, each put to a computation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from sdplite.problems.graph import Graph
 from sdplite.problems.mixing import Mixing
 from sdplite.problems.template import Box
 from sdplite.repro.claims import Claims
+from sdplite.repro.homotopy_claims import under_variations
 from sdplite.solvers.homotopy.general import laziest_oracle
 from sdplite.solvers.homotopy.method import Inexact, Setting
 from sdplite.solvers.mixing import solve_mixing
@@ -24,29 +25,52 @@ def in_likely_order(printed: pd.DataFrame) -> pd.DataFrame:
     return printed.assign(method=methods, sigma=sigmas)
 
 
-def explainer(traces: pd.DataFrame, reordered: pd.DataFrame, refitted: pd.DataFrame) -> Callable[[pd.Series], str]:
+def _explain_cgal(cell: pd.Series, two_sided: pd.DataFrame) -> str:
+    values = two_sided[two_sided["problem"] == cell["graph"]].set_index("iteration")["value"]
+    if cell["iterations"] not in values.index:
+        return "CGAL's repaired value jumps with its largest diagonal entry"
+    near = values.loc[cell["iterations"] // 2 : 2 * cell["iterations"]]
+    return (
+        f"dividing by 1 + max |Xᵢᵢ − 1|, a repair inferred from the table, we get {values[cell['iterations']]:.0f}; "
+        f"it jumps with the random starts, from {near.min():.0f} to {near.max():.0f} within a factor of 2 of this step"
+    )
+
+
+def explainer(
+    two_sided: pd.DataFrame, reordered: pd.DataFrame, variations: Mapping[str, pd.DataFrame]
+) -> Callable[[pd.Series], str]:
     """What was measured about a cell of Table 2 that differs. Frames of cells are in the printed table's order."""
 
     def explain(cell: pd.Series) -> str:
         if cell["method"] == "CGAL":
-            run = traces[(traces["problem"] == cell["graph"]) & (traces["method"] == "CGAL")]
-            near = run.loc[run["iteration"].between(cell["iterations"] / 2, 2 * cell["iterations"]), "value"]
-            return (
-                "CGAL's repaired value jumps with its largest diagonal entry: within a factor of 2 of this iteration "
-                f"ours runs from {near.min():.0f} to {near.max():.0f}"
-            )
-        found, likely, smaller = [], reordered.loc[cell.name], refitted.loc[cell.name, "ours"]
+            return _explain_cgal(cell, two_sided)
+        found, likely = [], reordered.loc[cell.name]
         if (likely["method"], likely["sigma"]) != (cell["method"], cell["sigma"]):
             found.append(
                 f"it seems to hold {likely['method']}, σ = {likely['sigma']}, where we have {likely['ours']:.0f}"
             )
-        if not np.isnan(smaller):
-            found.append(f"with t₀ ten times smaller, a fit that the paper does not state, we get {smaller:.0f}")
+        found += under_variations(cell, variations)
         if cell["value"] == 0:
             found.append("nothing that we tried explains a printed 0")
         return "; ".join(found) or "the cause is not known; t₀ and the Lanczos steps are varied in the notebook"
 
     return explain
+
+
+def of_cgals_repair(claims: Claims, stated: pd.DataFrame, two_sided: pd.DataFrame) -> None:
+    """Both frames hold the cells of Table 2, with our values under one of the two repairs."""
+    early = (stated["method"] == "CGAL") & (stated["iterations"] <= 1000)
+    misfit, other = (100 * cells.loc[early, "deviation"].abs().median() for cells in (stated, two_sided))
+    claims.statement(
+        "erratum",
+        "CGAL's values are those of X divided by its largest diagonal entry",
+        "yes",
+        misfit,
+        ours="with that repair ours are {:.1f} % off up to 1,000 iterations (median)",
+        at_most=5,
+        cause=f"dividing by 1 + max |Xᵢᵢ − 1|, inferred from the table, they are {other:.1f} % off: "
+        "one diagonal entry near 0 then halves the value",
+    )
 
 
 def of_table_2(

@@ -77,6 +77,16 @@ def at_powers_of_ten(frame: pd.DataFrame) -> pd.DataFrame:
     return rows.sort_values(["graph_order", "iterations", "method_order", "sigma"], ignore_index=True)
 
 
+def table_rows(
+    records: Mapping[str, Record], lanes: Sequence[Setting | str], optimum: Mapping[str, float], scale: float = 1
+) -> pd.DataFrame:
+    """`at_powers_of_ten` of one record for each graph, if there are any. `optimum` is for the cost `scale`·L/4."""
+    if not records:
+        return pd.DataFrame(columns=["graph", "iterations", "method", "sigma", "value"]).astype({"value": float})
+    rows = pd.concat(traces(record, name, lanes, optimum[name] / scale) for name, record in records.items())
+    return at_powers_of_ten(rows.assign(value=scale * rows["value"]))
+
+
 def mixing_optima_table(graphs: Mapping[int, Graph], optima: Mapping[int, Record]) -> pd.DataFrame:
     return pd.DataFrame(
         {"dataset": number, "nodes": graph.nodes, "edges": graph.edges}

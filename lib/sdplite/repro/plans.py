@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sdplite.problems.graph import Graph
 from sdplite.problems.sdp import BlockSDP
 from sdplite.repro.jobs import Job
-from sdplite.repro.runs import cgal, dd_sdd, examples, frank_wolfe, homotopy, mixing, reference, shinde
+from sdplite.repro.runs import cgal, cgal_repair, dd_sdd, examples, frank_wolfe, homotopy, mixing, reference, shinde
 from sdplite.solvers.dd_sdd.method import Settings as DDSettings
 from sdplite.solvers.frank_wolfe.method import Settings
 from sdplite.solvers.homotopy.method import Setting
@@ -60,6 +60,11 @@ def homotopy_mixing(
 def cgal_maxcut(graph: Graph, iterations: int, seed: int, decades: float = 0) -> Job:
     arguments = dict(graph=graph, iterations=iterations, seed=seed, decades=decades)
     return Job(cgal.maxcut_both_ways, arguments, f"CGAL on {graph.name}", _seconds(graph, 6 * iterations**1.25))
+
+
+def cgal_two_sided_repair(graph: Graph, iterations: int, seed: int) -> Job:
+    arguments = dict(graph=graph, iterations=iterations, seed=seed)
+    return Job(cgal_repair.two_sided, arguments, f"CGAL on {graph.name}", _seconds(graph, 6 * iterations**1.25))
 
 
 def cgal_to_rule(graph: Graph, seed: int, at_least: int = 0) -> Job:
