@@ -50,7 +50,7 @@ if [[ ${1:-} == test ]]; then
     "$python" -m ruff check .
     "$python" -m ruff format --check .
     "$python" -m mypy
-    exec "$python" -m pytest "$@"
+    OPENBLAS_NUM_THREADS=1 exec "$python" -m pytest --numprocesses 2 --dist loadfile "$@"
 elif [[ " $* " == *" --scheduler"* ]]; then
     install cluster "[cluster]"
 elif [[ " $* " == *" benchmark "* ]]; then

@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -18,6 +19,14 @@ def shared():
     if not (folder / "gset").is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the reference data in $SDPLITE_DATA")
     return folder
+
+
+@pytest.fixture
+def ctrl_c():
+    """Python's usual answer to Ctrl-C. A process started in the background inherits the order to ignore it."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 @pytest.fixture(autouse=True)

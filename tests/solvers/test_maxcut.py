@@ -154,7 +154,7 @@ def test_same_seed_gives_the_same_answer(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_ctrl_c_and_time_limit_return_the_bounds_so_far(method):
+def test_ctrl_c_and_time_limit_return_the_bounds_so_far(method, ctrl_c):
     handler, presses = signal.getsignal(signal.SIGINT), iter([signal.SIGINT])
     result = solve_maxcut("G14", method, progress=lambda row: [signal.raise_signal(press) for press in presses])
     assert result.status == "interrupted"
