@@ -7,6 +7,7 @@ from sdplite import moved
 
 if TYPE_CHECKING:
     from sdplite.datasets.gset import gset
+    from sdplite.io.entries import build_sdp
     from sdplite.io.graphs import read_graph
     from sdplite.io.sdpa import read_sdpa
     from sdplite.io.solution import load_solution
@@ -22,6 +23,7 @@ __version__ = "0.1.0"
 __all__ = [
     "InputError",
     "Result",
+    "build_sdp",
     "gset",
     "load_solution",
     "read_graph",
@@ -37,6 +39,7 @@ __all__ = [
 _HOMES = {
     "InputError": "problems.errors",
     "Result": "problems.result",
+    "build_sdp": "io.entries",
     "gset": "datasets.gset",
     "load_solution": "io.solution",
     "read_graph": "io.graphs",

@@ -15,7 +15,8 @@ class Graph:
     """Edge k joins the vertices `tails[k] < heads[k]`, numbered from 0, with the weight `weights[k]`.
 
     Each edge appears once. `labels[i]` is the user's name for vertex i, or there are no labels. `offset` is a constant
-    in the Max-Cut objective; only a cost matrix from an SDPA file has one.
+    in the Max-Cut objective, right to within `offset_error`; only a cost matrix from an SDPA file has one. Solution
+    files have always known such a graph by a rougher sum, `offset_in_digest`.
     """
 
     nodes: int
@@ -25,6 +26,8 @@ class Graph:
     labels: Sequence[Hashable] | Array | None = field(default=None, repr=False)
     name: str = "graph"
     offset: float = 0.0
+    offset_error: float = field(default=0.0, repr=False)
+    offset_in_digest: float | None = field(default=None, repr=False)
 
     @classmethod
     def from_edges(
@@ -73,7 +76,8 @@ class Graph:
     def digest(self) -> str:
         """A SHA-256 of the numbered graph, whatever the order of its edges."""
         order = np.argsort(self.tails.astype(np.int64) * self.nodes + self.heads)
-        digest = hashlib.sha256(f"{self.nodes} {float(self.offset)!r}".encode())
+        offset = self.offset if self.offset_in_digest is None else self.offset_in_digest
+        digest = hashlib.sha256(f"{self.nodes} {float(offset)!r}".encode())
         for column, dtype in ((self.tails, "<i4"), (self.heads, "<i4"), (self.weights, "<f8")):
             digest.update(column[order].astype(dtype).tobytes())
         return digest.hexdigest()

@@ -1,9 +1,11 @@
 """A semidefinite program with several blocks, in the convention of SDPA files."""
 
 import hashlib
-from dataclasses import dataclass, field
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -25,10 +27,10 @@ def split_blocks(block_sizes: tuple[int, ...], flat: Array) -> list[Array]:
 
 def diagonal_places(block_sizes: tuple[int, ...]) -> Array:
     """Where the diagonal of a flat matrix is."""
-    starts = block_starts(block_sizes)
-    return np.concatenate(
-        [start + np.arange(abs(size)) * (max(size, 0) + 1) for start, size in zip(starts, block_sizes)]
-    )
+    sizes = np.array(block_sizes, np.int64)
+    orders = np.abs(sizes)
+    within = np.arange(orders.sum()) - np.repeat(np.cumsum(orders) - orders, orders)
+    return np.repeat(block_starts(block_sizes)[:-1], orders) + within * np.repeat(np.maximum(sizes, 0) + 1, orders)
 
 
 def entry_ends(block_sizes: tuple[int, ...], places: Array) -> tuple[Array, Array]:
@@ -48,18 +50,43 @@ def join_blocks(blocks: list[Array]) -> Array:
     return np.concatenate([block.ravel() for block in blocks])
 
 
+def symmetric_rows_of(
+    block_sizes: tuple[int, ...], count: int, matrix: Array, rows: Array, columns: Array, values: Array
+) -> sparse.csr_array:
+    """`count` flat matrices from one entry for each mirror pair. Rows and columns are counted over all blocks."""
+    diagonal, mirrored = diagonal_places(block_sizes), rows != columns
+    places = np.r_[diagonal[rows] + columns - rows, (diagonal[columns] + rows - columns)[mirrored]]
+    entries = np.r_[values, values[mirrored]].astype(np.float64), (np.r_[matrix, matrix[mirrored]], places)
+    matrices = sparse.csr_array(entries, shape=(count, block_starts(block_sizes)[-1]))
+    matrices.eliminate_zeros()
+    return matrices
+
+
+class LowRankTerms(NamedTuple):
+    """Term k adds `weights[k]`·uuᵀ to the matrix number `matrices[k]`, for the column u = `vectors[:, k]`."""
+
+    matrices: Array
+    vectors: Array
+    weights: Array
+
+
 @dataclass(frozen=True, eq=False)
 class BlockSDP:
     """max ⟨F₀, Y⟩ subject to ⟨Fᵢ, Y⟩ = cᵢ for i = 1..m and Y ⪰ 0, with Y block diagonal.
 
     A negative block size marks a diagonal block. A matrix is stored flat: full blocks row by row with both triangles,
     diagonal blocks as their diagonal. Row i of `matrices` is Fᵢ, and `rhs` is c.
+
+    Only `build_sdp` gives the last two fields: which constraints are ≤ cᵢ, and terms that the Fᵢ have beside `matrices`.
+    Code that works on flat matrices takes the `plain` problem, which has neither.
     """
 
     block_sizes: tuple[int, ...]
     matrices: sparse.csr_array = field(repr=False)
     rhs: Array = field(repr=False)
     name: str = "sdp"
+    at_most: Array | None = field(default=None, repr=False)
+    low_rank: LowRankTerms | None = field(default=None, repr=False)
 
     @classmethod
     def from_entries(
@@ -83,6 +110,30 @@ class BlockSDP:
     @property
     def constraints(self) -> int:
         return len(self.rhs)
+
+    def plain(self) -> "BlockSDP":
+        """With a last block of slacks for the inequalities, and low-rank terms entry by entry, which may round."""
+        if self.at_most is None and self.low_rank is None:
+            return self
+        sizes, matrices = self.block_sizes, self.matrices
+        if self.low_rank is not None:
+            matrices = matrices + self._low_rank_entries(self.low_rank)
+        if self.at_most is not None:
+            slacks = sparse.eye_array(len(self.rhs) + 1, format="csc")[:, np.flatnonzero(self.at_most) + 1]
+            sizes = (*sizes, -slacks.shape[1])
+            matrices = sparse.hstack([matrices, slacks.tocsr()], format="csr")
+        return BlockSDP(sizes, sparse.csr_array(matrices), self.rhs, self.name)
+
+    def _low_rank_entries(self, terms: LowRankTerms) -> sparse.csr_array:
+        pieces = []
+        for matrix in np.unique(terms.matrices):
+            own = terms.matrices == matrix
+            used = np.flatnonzero(terms.vectors[:, own].any(axis=1))
+            vectors = terms.vectors[np.ix_(used, own)]
+            upper = np.triu((vectors * terms.weights[own]) @ vectors.T)
+            rows, columns = upper.nonzero()
+            pieces.append((np.full(len(rows), matrix), used[rows], used[columns], upper[rows, columns]))
+        return symmetric_rows_of(self.block_sizes, len(self.rhs) + 1, *map(np.concatenate, zip(*pieces)))
 
     @cached_property
     def _norms(self) -> Array:
@@ -121,11 +172,15 @@ class BlockSDP:
         for column, dtype in ((matrices.indptr, "<i8"), (matrices.indices, "<i8"), (matrices.data, "<f8")):
             digest.update(column.astype(dtype).tobytes())
         digest.update(self.rhs.astype("<f8").tobytes())
+        for column in (() if self.at_most is None else (self.at_most,)) + (self.low_rank or ()):
+            digest.update(column.astype("<f8").tobytes())
         return digest.hexdigest()
 
     def as_maxcut(self) -> Graph | None:
         """The graph with F₀ = L/4 up to the diagonal, if the constraints say diag Y = 1 and nothing else."""
         nodes, constraints = self.order, self.matrices[1:]
+        if self.at_most is not None or self.low_rank is not None:
+            return None
         if self.block_sizes != (nodes,) or self.constraints != nodes or (np.diff(constraints.indptr) != 1).any():
             return None
         on_diagonal = np.array_equal(np.sort(constraints.indices), np.arange(nodes) * (nodes + 1))
@@ -134,7 +189,12 @@ class BlockSDP:
         cost = self.matrices[:1]
         rows, columns = np.divmod(cost.indices, nodes)
         upper = rows < columns
-        offset = float(cost.data.sum())  # a Laplacian's entries add up to 0
-        if abs(offset) <= 1e-14 * np.abs(cost.data).sum():
-            offset = 0.0
-        return Graph.from_edges(nodes, rows[upper], columns[upper], -4 * cost.data[upper], None, self.name, offset)
+        entries = np.r_[2 * cost.data[upper], cost.data[rows == columns]].tolist()
+        offset = math.fsum(entries)  # a Laplacian's entries add up to 0
+        graph = Graph.from_edges(nodes, rows[upper], columns[upper], -4 * cost.data[upper], None, self.name, offset)
+        rough = float(cost.data.sum())
+        return replace(
+            graph,
+            offset_error=2 * abs(math.fsum([*entries, -offset])),
+            offset_in_digest=0.0 if abs(rough) <= 1e-14 * np.abs(cost.data).sum() else rough,
+        )

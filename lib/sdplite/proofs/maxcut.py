@@ -43,7 +43,7 @@ def lower_bound(graph: Graph, factor: Array, at_most: bool = False) -> float:
     """
     rank = factor.shape[1]
     if rank == 1 and (np.abs(factor) == 1).all():
-        return float(cut_weight(graph, factor[:, 0], graph.offset).lowest)
+        return float(cut_weight(graph, factor[:, 0], graph.offset).widened(graph.offset_error).lowest)
     surplus = np.einsum("ij,ij->i", factor, factor) - 1
     # Each row's length is within `stray` of 1, or for `at_most` below 1 + `stray`.
     stray = overestimate((surplus if at_most else np.abs(surplus)).max(initial=0) + (rank + 2) * UNIT_ROUNDOFF)
@@ -54,13 +54,15 @@ def lower_bound(graph: Graph, factor: Array, at_most: bool = False) -> float:
     gained, lost = below(math.fsum(sums[0]), roundings), above(math.fsum(sums[1]), roundings)
     # For rows of lengths a and b, ‖v − w‖² = (a − b)² + ab·‖v/a − w/b‖². This pays for (a − b)² and for underflow.
     unequal_lengths = overestimate(5 * stray**2 * np.abs(graph.weights).sum())
-    return float(enclose_dot(np.array([gained, -lost, -unequal_lengths]), 0.25, graph.offset).lowest)
+    value = enclose_dot(np.array([gained, -lost, -unequal_lengths]), 0.25, graph.offset)
+    return float(value.widened(graph.offset_error).lowest)
 
 
 def dual_value(graph: Graph, dual: Array) -> float:
     """Σy, rounded up, with what the offset has lost by being shared out over the diagonal."""
     share = np.array([graph.offset, -graph.offset_share])
-    return float(enclose_dot(dual).plus(*enclose_dot(share, np.array([1.0, graph.nodes]))).highest)
+    value = enclose_dot(dual).plus(*enclose_dot(share, np.array([1.0, graph.nodes])))
+    return float(value.widened(graph.offset_error).highest)
 
 
 class Certifier:

@@ -50,7 +50,8 @@ class Reduction:
 
     def expand_lower(self, lower: float) -> float:
         """An edge that was left out takes away at most its weight."""
-        return float(enclose_dot(np.minimum(self._left_out.weights, 0), start=lower * self.unit).lowest)
+        value = enclose_dot(np.minimum(self._left_out.weights, 0), start=lower * self.unit)
+        return float(value.widened(self.graph.offset_error).lowest)
 
     def expand_dual(self, dual: Array) -> Array:
         """A feasible dual point of the user's graph from one of the core."""
