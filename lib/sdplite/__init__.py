@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sdplite.problems.result import Result
     from sdplite.solvers.maxcut import solve_maxcut
     from sdplite.solvers.mixing import solve_mixing
+    from sdplite.solvers.prove import prove
     from sdplite.solvers.qubo import solve_qubo
     from sdplite.solvers.sdp import solve_sdp
     from sdplite.solvers.theta import solve_theta
@@ -26,6 +27,7 @@ __all__ = [
     "build_sdp",
     "gset",
     "load_solution",
+    "prove",
     "read_graph",
     "read_sdpa",
     "solve_maxcut",
@@ -42,6 +44,7 @@ _HOMES = {
     "build_sdp": "io.entries",
     "gset": "datasets.gset",
     "load_solution": "io.solution",
+    "prove": "solvers.prove",
     "read_graph": "io.graphs",
     "read_sdpa": "io.sdpa",
     "solve_maxcut": "solvers.maxcut",

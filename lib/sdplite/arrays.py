@@ -7,6 +7,7 @@ from numpy.typing import DTypeLike, NDArray
 
 Array = NDArray[Any]
 CACHE_LINE = 64
+UNIT_ROUNDOFF = 2.0**-53  # of float64
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:

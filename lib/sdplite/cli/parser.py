@@ -25,11 +25,11 @@ def _add_flags(parser: argparse.ArgumentParser, names: Iterable[str], flags: dic
 
 
 def _add_solving(parser: argparse.ArgumentParser, kind: Kind) -> None:
-    defaults = ", ".join(f"{method.tol:g} for {name}" for name, method in kind.methods.items())
+    methods = f"{', '.join(kind.choices)}, or your own as FILE.py:NAME or MODULE:NAME (default: {kind.choices[0]})"
     parser.set_defaults(kind=kind)
     parser.add_argument("problem", metavar=kind.argument[0], help=kind.argument[1])
-    parser.add_argument("--method", choices=kind.choices, help=f"default: {kind.choices[0]}")
-    parser.add_argument("--tol", type=float, help=f"the relative gap to prove (default: {defaults})")
+    parser.add_argument("--method", help=methods)
+    parser.add_argument("--tol", type=float, help="the relative gap to prove (each method has its own default)")
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then return the best bounds so far")
     parser.add_argument("--max-iterations", type=int, default=10**5, metavar="N", help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=0, help="default: %(default)s")

@@ -77,17 +77,21 @@ def _eliminate(bits: Array, degree: Array, pivot: int, pattern: Array, used: int
 
 
 @kernel
-def dense_tail(matrix: Matrix, place: Array, starts: Array, pattern: Array, tail: Array) -> bool:
-    """Eliminate the sparse columns (each with its `pattern` sorted); return False at a pivot that is not positive.
+def eliminate_columns(
+    matrix: Matrix, order: tuple[Array, Array, Array], negatives: int, factor: tuple[Array, Array, Array]
+) -> bool:
+    """Fill in the `factor` of `linalg.elimination`, for an `order` whose columns are sorted.
 
-    The upper triangle of `tail` gets the Schur complement.
+    Returns False at a pivot that is 0 or NaN, or that is negative after `negatives` others were.
     """
     indptr, indices, values, diagonal = matrix
+    place, starts, pattern = order
+    pivots, lower, tail = factor
     nodes, sparse = len(place), len(starts) - 1
     vertex = np.empty(nodes, np.int64)
     for i in range(nodes):
         vertex[place[i]] = i
-    lower, work, position = np.empty(len(pattern)), np.zeros(nodes), starts.astype(np.uint64)
+    work, position = np.zeros(nodes), starts.astype(np.uint64)
     # Linked lists of the finished columns, by the row of their next entry.
     first_waiting, next_waiting = np.full(nodes, -1), np.full(nodes, -1)
     for j in range(nodes):
@@ -97,7 +101,8 @@ def dense_tail(matrix: Matrix, place: Array, starts: Array, pattern: Array, tail
                 work[place[indices[entry]]] = values[entry]
         column = first_waiting[j]
         while column >= 0:
-            following, multiple = next_waiting[column], lower[position[column]]
+            following = next_waiting[column]
+            multiple = lower[position[column]] if pivots[column] > 0 else -lower[position[column]]
             for entry in range(position[column], np.uint64(starts[column + 1])):
                 work[pattern[entry]] -= multiple * lower[entry]
             position[column] += ONE
@@ -109,9 +114,11 @@ def dense_tail(matrix: Matrix, place: Array, starts: Array, pattern: Array, tail
             for row in range(j, nodes):
                 tail[j - sparse, row - sparse], work[row] = work[row], 0.0
             continue
-        if not work[j] > 0:
+        negatives -= work[j] < 0
+        if negatives < 0 or not abs(work[j]) > 0:
             return False
-        root = np.sqrt(work[j])
+        root = np.sqrt(abs(work[j]))
+        pivots[j] = root if work[j] > 0 else -root
         for entry in range(starts[j], starts[j + 1]):
             lower[entry], work[pattern[entry]] = work[pattern[entry]] / root, 0.0
         if starts[j] < starts[j + 1]:

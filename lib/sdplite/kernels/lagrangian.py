@@ -1,124 +1,175 @@
-"""The passes of a conjugate-gradient step on a factor V, whose width is a multiple of 16, with a constraint per edge.
+"""The passes of a conjugate-gradient step on a factor V, whose width is a multiple of 16.
 
-Along V + t·D each constraint is a quadratic in t. So one pass over the edges makes the line search exact, and the
-function itself, whose changes float32 would lose, is never evaluated.
+Along V + t·D each term's inner product with VVᵀ is a quadratic in t, and so is each constraint. One pass over the pairs
+therefore makes the line search exact, and the function itself, whose changes float32 would lose, is never evaluated.
+
+A kernel that ends in `part, parts` does that share of the work, and leaves the sums of each fixed chunk in a row of
+`sums`. So no result depends on the number of threads.
 """
 
 import numpy as np
 from numba import uint64
 
 from sdplite.arrays import Array
-from sdplite.kernels.jit import kernel, reducing_kernel
+from sdplite.kernels.jit import inlined_kernel, kernel, reducing_kernel
 from sdplite.kernels.simd import BLOCK, load_block, splat, store, total
 
-
-@kernel
-def edge_quadratics(
-    tails: Array, heads: Array, factor: Array, direction: Array, lengths: bool, linear: Array, square: Array
-) -> None:
-    """The coefficients of t and t² in each edge's squared length if `lengths`, and else in the product of its ends."""
-    rank = uint64(factor.shape[1])
-    for edge in range(len(tails)):
-        crosses = squares = splat(0.0, load_block(factor, 0))
-        for column in range(uint64(0), rank, uint64(BLOCK)):
-            tail, head = uint64(tails[edge]) * rank + column, uint64(heads[edge]) * rank + column
-            if lengths:
-                move = load_block(direction, tail) - load_block(direction, head)
-                crosses += (move + move) * (load_block(factor, tail) - load_block(factor, head))
-                squares += move * move
-            else:
-                crosses += load_block(factor, tail) * load_block(direction, head)
-                crosses += load_block(factor, head) * load_block(direction, tail)
-                squares += load_block(direction, tail) * load_block(direction, head)
-        linear[edge], square[edge] = total(crosses), total(squares)
+CHUNK = 256  # rows or pairs
+Rows = tuple[Array, Array, Array]  # a CSR matrix: indptr, indices, and its values or their numbers
+Pair = tuple[Array, Array]
 
 
-@reducing_kernel
-def penalty_slopes(
-    pressure: Array, linear: Array, square: Array, scale: Array, penalty: float, floor: float, step: float
-) -> tuple[float, float]:
-    """The first two derivatives of the penalty terms at t = `step`. Each constraint is `scale` times its quadratic.
-
-    `pressure` is multiplier + penalty·constraint at t = 0, which counts only above `floor`.
-    """
-    slope = curvature = 0.0
-    for edge in range(len(pressure)):
-        rate = scale[edge] * (linear[edge] + 2 * step * square[edge])
-        moved = pressure[edge] + penalty * scale[edge] * step * (linear[edge] + step * square[edge])
-        slope += moved * rate if moved > floor else 0.0
-        curvature += penalty * rate * rate + 2 * moved * scale[edge] * square[edge] if moved > floor else 0.0
-    return slope, curvature
-
-
-@reducing_kernel
-def advance_pressure(
-    pressure: Array, linear: Array, square: Array, scale: Array, penalty: float, floor: float, step: float, out: Array
-) -> None:
-    """Move `pressure` to t = `step`, and give `out` each edge's weight in the gradient."""
-    for edge in range(len(pressure)):
-        pressure[edge] += penalty * scale[edge] * step * (linear[edge] + step * square[edge])
-        out[edge] = scale[edge] * max(pressure[edge], floor)
+@inlined_kernel
+def _own_chunks(count: int, part: int, parts: int) -> range:
+    chunks = -(-count // CHUNK)
+    return range(chunks * part // parts, chunks * (part + 1) // parts)
 
 
 @kernel
-def row_gradients(
-    neighbours: tuple[Array, Array, Array],
+def scaled_gradient(
+    neighbours: Rows,
     weights: Array,
+    differences: bool,
+    low_rank: Pair,
     factor: Array,
-    lengths: bool,
+    direction: Array,
     inverse_curvature: Array,
-    gradient: Array,
-) -> tuple[float, float]:
-    """Overwrite `gradient` with G, and return ⟨G, PG⟩ and ⟨G, P·old gradient⟩ for P = diag(`inverse_curvature`).
+    scaled: Array,
+    sums: Array,
+    part: int,
+    parts: int,
+) -> None:
+    """Overwrite Z = `scaled` with PG, for G = S·V and P = diag(`inverse_curvature`). Sums ⟨G, PG⟩, ⟨G, old Z⟩, ⟨G, D⟩.
 
-    Row i is 2·Σⱼ wᵢⱼ(vᵢ − vⱼ) − 2vᵢ if `lengths`, and else Σⱼ wᵢⱼvⱼ + 2(vᵢ − e₁). `neighbours` is a CSR matrix of the
-    edges' numbers.
+    S has the terms' `weights`. Its low-rank part times V is the product of the two matrices in `low_rank`.
     """
-    (indptr, indices, edges), rank = neighbours, uint64(factor.shape[1])
-    first_axis, new, mixed = np.zeros(factor.shape[1], factor.dtype), 0.0, 0.0
-    first_axis[0] = 1
-    for i in range(len(factor)):
-        squares = crosses = splat(0.0, load_block(factor, 0))
-        for column in range(uint64(0), rank, uint64(BLOCK)):
-            own = load_block(factor, uint64(i) * rank + column)
-            origin = own if lengths else splat(0.0, own)
-            pull = splat(0.0, own)
-            for entry in range(uint64(indptr[i]), uint64(indptr[i + 1])):
-                pull += weights[edges[entry]] * (load_block(factor, indices[entry] * rank + column) - origin)
-            row = -2.0 * (pull + own) if lengths else pull + 2.0 * (own - load_block(first_axis, column))
-            squares += row * row
-            crosses += row * load_block(gradient, uint64(i) * rank + column)
-            store(gradient, uint64(i) * rank + column, row)
-        new += inverse_curvature[i] * total(squares)
-        mixed += inverse_curvature[i] * total(crosses)
-    return new, mixed
+    indptr, indices, numbers = neighbours
+    vectors, pulls = low_rank
+    order, rank = len(factor), uint64(factor.shape[1])
+    pair_weights = weights[order:]
+    for chunk in _own_chunks(order, part, parts):
+        size = overlap = slope = splat(0.0, load_block(factor, 0))
+        for i in range(chunk * CHUNK, min((chunk + 1) * CHUNK, order)):
+            for column in range(uint64(0), rank, uint64(BLOCK)):
+                at = uint64(i) * rank + column
+                own = load_block(factor, at)
+                origin = own if differences else splat(0.0, own)
+                row = splat(0.0, own)
+                for entry in range(uint64(indptr[i]), uint64(indptr[i + 1])):
+                    row += pair_weights[numbers[entry]] * (load_block(factor, indices[entry] * rank + column) - origin)
+                row = weights[i] * own - row if differences else weights[i] * own + row
+                for term in range(uint64(len(pulls))):
+                    row += vectors[i, term] * load_block(pulls, term * rank + column)
+                new = inverse_curvature[i] * row
+                size += row * new
+                overlap += row * load_block(scaled, at)
+                slope += row * load_block(direction, at)
+                store(scaled, at, new)
+        sums[chunk, 0], sums[chunk, 1], sums[chunk, 2] = total(size), total(overlap), total(slope)
 
 
 @kernel
 def turn_direction(
-    direction: Array, keep: float, gradient: Array, inverse_curvature: Array, factor: Array, column_sums: Array
-) -> tuple[float, float]:
-    """D = keep·D − PG. Returns ⟨V, D⟩ and ⟨D, D⟩, and gives `column_sums` those of D."""
-    rank, along, squared = factor.shape[1], 0.0, 0.0
-    column_sums[:] = 0
-    for i in range(len(factor)):
-        crosses = squares = splat(0.0, load_block(factor, 0))
-        for column in range(0, rank, BLOCK):
-            at = i * rank + column
-            row = keep * load_block(direction, at) - inverse_curvature[i] * load_block(gradient, at)
-            store(direction, at, row)
-            store(column_sums, column, load_block(column_sums, column) + row)
-            crosses += row * load_block(factor, at)
-            squares += row * row
-        along, squared = along + total(crosses), squared + total(squares)
-    return along, squared
+    direction: Array, keep: float, scaled: Array, factor: Array, quadratics: Pair, part: int, parts: int
+) -> None:
+    """D = keep·D − Z, and the coefficients of t and t² in each row's squared length."""
+    linear, square = quadratics
+    order, rank = len(factor), uint64(factor.shape[1])
+    for chunk in _own_chunks(order, part, parts):
+        for i in range(chunk * CHUNK, min((chunk + 1) * CHUNK, order)):
+            crosses = squares = splat(0.0, load_block(factor, 0))
+            for at in range(uint64(i) * rank, uint64(i + 1) * rank, uint64(BLOCK)):
+                row = keep * load_block(direction, at) - load_block(scaled, at)
+                store(direction, at, row)
+                crosses += row * load_block(factor, at)
+                squares += row * row
+            linear[i], square[i] = 2 * total(crosses), total(squares)
 
 
 @kernel
-def move_factor(factor: Array, direction: Array, step: float, drift: Array) -> None:
-    """V += step·(D − `drift` in every row)."""
+def pair_quadratics(
+    pairs: Pair, differences: bool, factor: Array, direction: Array, quadratics: Pair, part: int, parts: int
+) -> None:
+    """The coefficients of t and t² in each pair's term."""
+    (tails, heads), (linear, square) = pairs, quadratics
+    rank = uint64(factor.shape[1])
+    for chunk in _own_chunks(len(tails), part, parts):
+        for pair in range(uint64(chunk * CHUNK), uint64(min((chunk + 1) * CHUNK, len(tails)))):
+            crosses = squares = splat(0.0, load_block(factor, 0))
+            for column in range(uint64(0), rank, uint64(BLOCK)):
+                tail, head = tails[pair] * rank + column, heads[pair] * rank + column
+                if differences:
+                    move = load_block(direction, tail) - load_block(direction, head)
+                    crosses += move * (load_block(factor, tail) - load_block(factor, head))
+                    squares += move * move
+                else:
+                    crosses += load_block(factor, tail) * load_block(direction, head)
+                    crosses += load_block(factor, head) * load_block(direction, tail)
+                    squares += load_block(direction, tail) * load_block(direction, head)
+            linear[pair] = 2 * total(crosses)
+            square[pair] = total(squares) if differences else 2 * total(squares)
+
+
+@kernel
+def weighted_products(pairs: Pair, weights: Array, direction: Array, sums: Array, part: int, parts: int) -> None:
+    """Sums wᵢⱼ·dᵢ·dⱼ. That is all that is needed of a pair that is only in the cost, and costs far less."""
+    tails, heads = pairs
+    rank = uint64(direction.shape[1])
+    for chunk in _own_chunks(len(tails), part, parts):
+        products = splat(0.0, load_block(direction, 0))
+        for pair in range(uint64(chunk * CHUNK), uint64(min((chunk + 1) * CHUNK, len(tails)))):
+            for column in range(uint64(0), rank, uint64(BLOCK)):
+                tail = weights[pair] * load_block(direction, tails[pair] * rank + column)
+                products += tail * load_block(direction, heads[pair] * rank + column)
+        sums[chunk] = total(products)
+
+
+@kernel
+def constraint_quadratics(constraints: Rows, of_terms: Pair, of_constraints: Pair) -> None:
+    indptr, indices, values = constraints
+    for row in range(uint64(len(indptr) - 1)):
+        linear = square = 0.0
+        for entry in range(uint64(indptr[row]), uint64(indptr[row + uint64(1)])):
+            linear += values[entry] * of_terms[0][indices[entry]]
+            square += values[entry] * of_terms[1][indices[entry]]
+        of_constraints[0][row], of_constraints[1][row] = linear, square
+
+
+@reducing_kernel
+def penalty_slopes(pressure: Array, floor: Array, quadratics: Pair, penalty: float, step: float) -> tuple[float, float]:
+    """Of the penalty terms at t = `step`: how much their slope has grown since t = 0, and their curvature.
+
+    `pressure` is multiplier + penalty·constraint at t = 0, which counts only above `floor`.
+    """
+    linear, square = quadratics
+    growth = curvature = 0.0
+    for row in range(len(pressure)):
+        rate = linear[row] + 2 * step * square[row]
+        moved = pressure[row] + penalty * step * (linear[row] + step * square[row])
+        growth += max(moved, floor[row]) * rate - max(pressure[row], floor[row]) * linear[row]
+        curvature += penalty * rate * rate + 2 * moved * square[row] if moved > floor[row] else 0.0
+    return growth, curvature
+
+
+@kernel
+def advance_pressure(
+    pressure: Array, floor: Array, quadratics: Pair, penalty: float, step: float, constraints: Rows, weights: Array
+) -> None:
+    """Move `pressure` to t = `step`, and add to `weights` what the constraints give each term of the slack."""
+    (linear, square), (indptr, indices, values) = quadratics, constraints
+    for row in range(uint64(len(pressure))):
+        pressure[row] += penalty * step * (linear[row] + step * square[row])
+        multiplier = max(pressure[row], floor[row])
+        for entry in range(uint64(indptr[row]), uint64(indptr[row + uint64(1)])):
+            weights[indices[entry]] += values[entry] * multiplier
+
+
+@kernel
+def move_factor(factor: Array, direction: Array, step: float, part: int, parts: int) -> None:
     rank = factor.shape[1]
-    for i in range(len(factor)):
-        for column in range(0, rank, BLOCK):
-            move = load_block(direction, i * rank + column) - load_block(drift, column)
-            store(factor, i * rank + column, load_block(factor, i * rank + column) + step * move)
+    for at in range(len(factor) * part // parts * rank, len(factor) * (part + 1) // parts * rank, BLOCK):
+        store(factor, at, load_block(factor, at) + step * load_block(direction, at))
+
+
+def chunk_sums(count: int, *columns: int) -> Array:
+    return np.zeros((-(-count // CHUNK), *columns))

@@ -53,3 +53,21 @@ def top_ritz_pairs(alpha: Array, beta: Array, steps: int, bisections: int) -> tu
             for k in range(steps):
                 vectors[k, lane] *= scale
     return high, vectors
+
+
+@kernel
+def log_growth(alpha: Array, beta: Array, point: float, least_beta: float) -> float:
+    """The largest log pₖ(point) of the Lanczos polynomials, from p₀ = 1 on; or −1 if a Ritz value is above the point.
+
+    pₖ is the product of the first k pivots of point·I − T, over that of the first k `beta`. A `beta` counts as at least
+    `least_beta`.
+    """
+    logarithm = largest = 0.0
+    pivot = np.inf
+    for k in range(len(alpha)):
+        pivot = point - alpha[k] - (beta[k - 1] ** 2 / pivot if k else 0.0)
+        if not pivot > 0:
+            return -1.0
+        logarithm += np.log(pivot / max(beta[k], least_beta))
+        largest = max(largest, logarithm)
+    return largest

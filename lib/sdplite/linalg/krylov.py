@@ -37,14 +37,14 @@ class Krylov:
 
     @property
     def invariant(self) -> bool:
-        """Whether the subspace has stopped growing, which makes its Ritz pairs exact."""
+        """Whether the subspace has stopped growing, as far as the `floor` can tell."""
         return self.norms[self.steps] == 0
 
     def extend_to(self, steps: int) -> None:
         first, last, arrays = self.steps, min(steps, self.capacity), self.matrix.arrays
         if self.invariant or last <= first:
             return
-        if not self.matrix.threaded and self.matrix.rank_one is None:
+        if not self.matrix.threaded and self.matrix.low_rank is None:
             self.steps = lanczos.lanczos_steps(arrays, self.basis, self.alpha, self.norms, first, last, self.floor)
         while self.steps < last and not self.invariant:
             self._step()
@@ -55,8 +55,7 @@ class Krylov:
         previous, current, new = basis[max(k - 1, 0) % len(basis)], basis[k % len(basis)], basis[(k + 1) % len(basis)]
         carry = norms[k] / norms[k - 1] if k else 0.0
         alpha = threaded.product(self.matrix.arrays, current, 1 / norms[k], previous, carry, new) / norms[k]
-        if self.matrix.rank_one is not None:
-            weight, vector = self.matrix.rank_one
+        for weight, vector in zip(*self.matrix.low_rank or ((), ())):
             along = float(np.einsum("i,i", vector, current)) / norms[k]
             threaded.subtract(new, -weight * along, vector)
             alpha += weight * along**2

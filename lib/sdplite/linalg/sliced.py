@@ -40,7 +40,8 @@ class SlicedMatrix:
         lanczos.fill_slices((*csr_pattern(off_diagonal), off_diagonal.data), order, place, (starts, indices, values))
         self.arrays: Matrix = starts, indices, values, aligned_zeros((self.padded,), dtype)
         self.dtype = values.dtype
-        self.rank_one: tuple[float, Array] | None = None  # (a, u) adds a·uuᵀ for Lanczos; u is in the kernels' order
+        # (a, U) adds Σ aₖuₖuₖᵀ for Lanczos. The rows uₖ are in the kernels' order.
+        self.low_rank: tuple[Array, Array] | None = None
         self.set_diagonal(diagonal)
 
     def inward(self, vector: Array, out: Array | None = None) -> Array:

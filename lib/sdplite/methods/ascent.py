@@ -13,19 +13,22 @@ from sdplite.linalg.sliced import THREADED_FROM, csr_pattern
 from sdplite.problems.maxcut import MaxCut
 
 SATURATED = 0.02  # a factor whose weakest direction has this share of the mean uses all its columns
+NOISE_FLOOR = 30  # rounding errors: a direction of V that is weaker, beside the strongest, says nothing
+SURVEYED_ROWS = 1024  # at a time, so that they stay in the cache
+LONGEST_SORTED_ROW = 255  # entries; one byte makes the sort a radix sort
 
 
 class Survey(NamedTuple):
-    """`dual` is yᵢ = (CV)ᵢ·vᵢ, and `unrest` the length of (CV)ᵢ − yᵢvᵢ over the row's radius, if asked for.
+    """`dual` is yᵢ = (CV)ᵢ·vᵢ, and `residuals` holds the lengths of (CV)ᵢ − yᵢvᵢ over the row's radius, if asked for.
 
     `shift` estimates the μ that y needs: it is the top Ritz value of the certificate's matrix on the span of V. The
-    offending eigenvector lies there, unless V `uses_all_columns` or is ringing.
+    offending eigenvector lies there, unless V `uses_all_columns` or its rows oscillate.
     """
 
     dual: Array
     shift: float
     uses_all_columns: bool
-    unrest: Array
+    residuals: Array
 
 
 def colour_order(coupling: sparse.csr_array) -> tuple[Array, Array]:
@@ -36,7 +39,7 @@ def colour_order(coupling: sparse.csr_array) -> tuple[Array, Array]:
     colour = greedy_colours(coupling.indptr, coupling.indices)
     keys = [colour.astype(np.min_scalar_type(colour.max()))]
     if len(colour) < THREADED_FROM:
-        keys.insert(0, np.minimum(np.diff(coupling.indptr), 255).astype(np.uint8))
+        keys.insert(0, np.minimum(np.diff(coupling.indptr), LONGEST_SORTED_ROW).astype(np.uint8))
     return np.lexsort(keys).astype(np.uint32), np.r_[0, np.cumsum(np.bincount(colour))]
 
 
@@ -49,10 +52,11 @@ class Ascent:
     """A factor, and the sweeps that improve it."""
 
     def __init__(self, problem: MaxCut, rank: int, rng: np.random.Generator) -> None:
-        self.problem, self.rng = problem, rng
+        self.problem = problem
+        self.rng = rng
         self.order, self.colours = colour_order(problem.coupling)
         # Under diag X ≤ 1 the dual point must not be negative; under diag X = 1 nothing holds it up.
-        self.least = -problem.diagonal / problem.radius if problem.at_most else np.full(problem.nodes, -np.inf)
+        self.least = -problem.diagonal / problem.radius if problem.has_inequalities else np.full(problem.nodes, -np.inf)
         self.factor = np.zeros((problem.nodes, 0), np.float32)
         self.reshape(rank, np.float32, noise=1.0)
 
@@ -72,20 +76,24 @@ class Ascent:
         move = sweep if len(self.factor) < THREADED_FROM else threaded_sweep
         move(self.rows, self.order, self.floor, self.factor, excess, self.colours)
 
-    def survey(self, with_unrest: bool = False) -> Survey:
+    def survey(self, with_residuals: bool = False) -> Survey:
         problem, factor, rank = self.problem, self.factor, self.factor.shape[1]
-        alignment, roots, products = self.least.copy(), np.sqrt(problem.radius), np.zeros((rank, 2 * rank))
-        unrest = np.zeros(len(factor))
-        buffer = np.empty((min(len(factor), 1024), 2 * rank), factor.dtype)
+        alignment = self.least.copy()
+        roots = np.sqrt(problem.radius)
+        products = np.zeros((rank, 2 * rank))
+        residuals = np.zeros(len(factor))
+        buffer = np.empty((min(len(factor), SURVEYED_ROWS), 2 * rank), factor.dtype)
         for first in range(0, len(factor), len(buffer)):
             rows = buffer[: len(factor) - first]
             survey_rows(self.rows, self.order, factor, first, roots, alignment, rows)
             products += rows[:, :rank].T @ rows
-            if with_unrest:
-                unrest[self.order[first : first + len(rows)]] = np.einsum("ij,ij->i", rows[:, rank:], rows[:, rank:])
-        (weights, directions), quadratic = np.linalg.eigh(products[:, :rank]), products[:, rank:]
-        reliable = weights > 30 * np.finfo(factor.dtype).eps * weights[-1]
+            if with_residuals:
+                residuals[self.order[first : first + len(rows)]] = np.einsum("ij,ij->i", rows[:, rank:], rows[:, rank:])
+        gram, quadratic = products[:, :rank], products[:, rank:]
+        weights, directions = np.linalg.eigh(gram)
+        reliable = weights > NOISE_FLOOR * np.finfo(factor.dtype).eps * weights[-1]
         whitening = directions[:, reliable] / np.sqrt(weights[reliable])
         estimate = np.linalg.eigvalsh(whitening.T @ quadratic @ whitening).max(initial=0)
-        dual, saturated = problem.diagonal + problem.radius * alignment, weights[0] > SATURATED * weights.mean()
-        return Survey(dual, float(estimate), saturated, np.sqrt(unrest) / np.where(roots > 0, roots, 1))
+        dual = problem.diagonal + problem.radius * alignment
+        saturated = weights[0] > SATURATED * weights.mean()
+        return Survey(dual, float(estimate), saturated, np.sqrt(residuals) / np.where(roots > 0, roots, 1))

@@ -4,7 +4,10 @@ Its iterates meet the constraints only in the limit, so a value means little unt
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -12,11 +15,25 @@ from scipy.sparse.linalg import svds
 
 from sdplite.arrays import Array
 from sdplite.kernels.packing import cgal_pressure, move_rows, shrink_worst_vertices
-from sdplite.methods.contract import Candidate, Request
-from sdplite.methods.packing import MaxCutPacking, MixingPacking, Packing, Rescaled
-from sdplite.methods.sketch import Memory, RunningProduct, Sketch
+from sdplite.linalg.factors import factor_of
+from sdplite.methods.contract import Candidate, Method, Request
+from sdplite.methods.operator_packing import NO_TRACE_BOUND, posed
+from sdplite.methods.packing import Packing, Rescaled
+from sdplite.methods.settings import (
+    LanczosSteps,
+    TopVector,
+    checked_rule,
+    lanczos_steps_by,
+    require_functions,
+    require_lanczos_steps,
+)
+from sdplite.methods.sketch import Memory, RunningProduct, Sketch, memory_of
 from sdplite.problems.maxcut import MaxCut
-from sdplite.problems.mixing import Mixing, factor_of, unpinned
+from sdplite.problems.mixing import Mixing, unpinned
+from sdplite.problems.operator import Operator
+
+TINY = 1e-300  # keeps a quotient finite
+REPAIRS_PER_VERTEX = 20  # after these, scaling does the rest
 
 
 def lanczos_steps_at(iteration: int, order: int) -> int:
@@ -39,7 +56,10 @@ class Cgal:
         self._target = packing.capacity / packing.trace
         self._least = np.where(self.equality, -np.inf, 0.0)  # an inequality's multiplier is not negative
         self._loads, self._dual, self.multipliers = np.zeros((3, len(equality), len(self._target)))
-        self.value, self.steps = np.zeros(len(equality)), 0
+        self.value = np.zeros(len(equality))
+        self.steps = 0
+        self.step_rule: Callable[[int], float] | None = None
+        self.lanczos_rule: Callable[[int], int] = partial(lanczos_steps_at, order=packing.order)
         self._before: tuple[Array, Array, Array] | None = None
 
     @property
@@ -63,10 +83,11 @@ class Cgal:
         cost_norm = np.reshape(packing.cost_norm, (-1, 1))
         while True:
             k = self.steps + 1
-            penalty, next_penalty, step = math.sqrt(k + 1), math.sqrt(k + 2), 2 / (k + 1)
+            penalty, next_penalty = math.sqrt(k + 1), math.sqrt(k + 2)
+            step = self.step_rule(self.steps) if self.step_rule else 2 / (k + 1)
             pressure, distance = self._pressure(penalty)
             self.multipliers = cost_norm * pressure
-            atoms = packing.atoms(self.multipliers, lanczos_steps_at(k, packing.order))
+            atoms = packing.atoms(self.multipliers, self.lanczos_rule(k))
             eigenvalue = atoms.values - np.einsum("ij,ij->i", self.multipliers, atoms.loads)
             used = (self.equality | (eigenvalue > 0)).astype(float)
             self._before = self.value, used * eigenvalue, distance / (2 * penalty)
@@ -76,7 +97,7 @@ class Cgal:
                 self.memory.mix(step, math.sqrt(packing.trace * used[0]) * atoms.vectors[0])
             # The dual step goes along the violation, which is (pressure − y)/β.
             pressure, distance = self._pressure(next_penalty)
-            length = np.minimum(1, 4 * next_penalty * step**2 / (distance / next_penalty**2 + 1e-300))
+            length = np.minimum(1, 4 * next_penalty * step**2 / (distance / next_penalty**2 + TINY))
             move_rows(self._dual, length / next_penalty, ones, pressure)
             self.steps = k
             yield k
@@ -117,32 +138,78 @@ def repair_by_vertices(problem: Mixing, gram: Array) -> Array:
     numbered = graph.adjacency(np.arange(1.0, graph.edges + 1))
     incidence = numbered.indptr, (numbered.data - 1).astype(np.int64)
     squares, inner = gram.diagonal().copy(), gram[graph.tails, graph.heads]
-    scale = shrink_worst_vertices(graph.tails, graph.heads, graph.weights, squares, inner, incidence, 20 * graph.nodes)
+    scale = shrink_worst_vertices(
+        graph.tails, graph.heads, graph.weights, squares, inner, incidence, REPAIRS_PER_VERTEX * graph.nodes
+    )
     shrunk = scale[:, None] * gram * scale
     np.fill_diagonal(shrunk, scale * squares)  # this adds (s − s²)·Xᵢᵢ ≥ 0, so X stays semidefinite
     return shrunk / max(1, problem.stretch(shrunk).max())
 
 
-def for_maxcut(problem: MaxCut, request: Request) -> Iterator[Candidate]:
-    """CGAL under the contract, with diag X = 1. A sketch of X gives the factor."""
-    extra = problem.radius - problem.diagonal
-    sketch, added = Sketch(problem.nodes, request.rng), extra.sum()
-    method = Cgal(MaxCutPacking(problem, 1, request.rng, extra), [True], sketch)
-    for _ in method:
-        yield Candidate(sketch.factor, lambda: method.multipliers[0] - extra, method.value[0] - added)
+class _CgalOnAnOperator(Cgal):
+    """One run, whose constraints are equations or inequalities as the operator says."""
+
+    def __init__(self, packing: Packing, problem: Operator, memory: Memory) -> None:
+        super().__init__(packing, [problem.has_fixed_trace], memory)
+        self._floors = np.where(problem.at_most, 0.0, -np.inf)
+
+    def _pressure(self, penalty: float) -> tuple[Array, Array]:
+        pressure = np.maximum(self._dual + penalty * (self._loads - self._target), self._floors)
+        return pressure, np.square(pressure - self._dual).sum(axis=1)
 
 
-def for_mixing(problem: Mixing, request: Request) -> Iterator[Candidate]:
-    """CGAL under the contract. Its point is X or the repaired X, whichever is worth more once it is scaled to fit."""
-    memory, scale = RunningProduct(problem.nodes - 1), mixing_normalisation(problem)
-    method = Cgal(Rescaled(MixingPacking(problem, 1, request.rng, warm=False), scale), [False], memory)
+def normalisation(problem: Operator) -> Array:
+    """`mixing_normalisation` for any operator. The map's norm is bounded through its row and column sums."""
+    scale = 1 / np.where(problem.norms[1:] > 0, problem.norms[1:], 1.0)
+    sizes = abs(problem.coefficients[1:]) * scale[:, None] * problem.term_norms
+    return scale / math.sqrt((sizes @ sizes.sum(axis=0)).max() or 1.0)
+
+
+@dataclass(frozen=True)
+class CGAL(Method):
+    """For any problem with a bounded trace.
+
+    Lanczos takes `lanczos_steps`, a number or a function of the iteration k, and by default ⌈k^¼·ln n⌉. Or
+    `oracle(matrix, rng)` gives the top eigenvector. `step(t)` replaces the length 2/(t + 2) of step t = 0, 1, ....
+    """
+
+    name: ClassVar[str] = "cgal"
+
+    step: Callable[[int], float] | None = None
+    lanczos_steps: LanczosSteps | None = None
+    oracle: TopVector | None = None
+
+    def __post_init__(self) -> None:
+        require_functions(step=self.step, oracle=self.oracle)
+        require_lanczos_steps(self.lanczos_steps)
+
+    def refusal(self, problem: Operator) -> str | None:
+        return None if math.isfinite(problem.trace_bound) else NO_TRACE_BOUND
+
+    def __call__(self, problem: Operator, request: Request) -> Iterator[Candidate]:
+        is_maxcut = isinstance(problem, MaxCut)
+        memory = Sketch(problem.order, request.rng) if is_maxcut else memory_of(problem.order, request.rng)
+        pose = posed(problem, request.rng, self.oracle, warm=False)
+        if is_maxcut:
+            scale, loop = np.ones(1), Cgal(pose.packing, [problem.has_fixed_trace], memory)
+        else:
+            scale = mixing_normalisation(problem) if isinstance(problem, Mixing) else normalisation(problem)
+            loop = _CgalOnAnOperator(Rescaled(pose.packing, scale), problem, memory)
+        loop.step_rule = checked_rule(self.step, self.name)
+        if self.lanczos_steps is not None:
+            loop.lanczos_rule = partial(lanczos_steps_by, self.lanczos_steps)
+        is_repairable = isinstance(problem, Mixing) and memory.test is None
+        primal = partial(_better_embedding, problem, memory) if is_repairable else memory.factor
+        added = pose.extra.sum()
+        for _ in loop:
+            yield Candidate(primal, lambda: loop.multipliers[0] * scale - pose.extra, loop.value[0] - added)
+
+
+def _better_embedding(problem: Any, memory: RunningProduct) -> Array:
+    """A factor of X or of the repaired X, whichever is worth more once it is scaled to fit."""
 
     def worth(gram: Array) -> float:
-        return problem.value(gram) / max(problem.stretch(gram).max(), 1e-300)
+        return problem.value(gram) / max(problem.stretch(gram).max(), TINY)
 
-    def better_point() -> Array:
-        gram = unpinned(memory.value())
-        return factor_of(max(gram, repair_by_vertices(problem, gram), key=worth))
-
-    for _ in method:
-        yield Candidate(better_point, lambda: method.multipliers[0] * scale, method.value[0])
+    gram = unpinned(memory.value())
+    return factor_of(max(gram, repair_by_vertices(problem, gram), key=worth)[1:, 1:])

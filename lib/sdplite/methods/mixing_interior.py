@@ -12,15 +12,37 @@ from scipy import linalg, sparse
 from scipy.sparse import csgraph
 
 from sdplite.arrays import Array
+from sdplite.linalg.factors import factor_of
 from sdplite.linalg.steps import centring_target, matrix_shrinking, step_length, vector_shrinking
 from sdplite.methods.contract import Candidate, Request
-from sdplite.problems.mixing import Mixing, factor_of, unpinned
+from sdplite.problems.mixing import Mixing, unpinned
+
+FIRST_EDGES, ADDED_EDGES = 3, 2  # per vertex: those of the first round beside a tree, and the most that a round adds
+NEARLY_TIGHT = 0.9  # an edge that is stretched to this share of its limit is added
+FIRST_ACCURACY, SHARPENING = 1e-2, 3  # the gap at which a round looks for violated edges, and its fall with each round
+VIOLATION_SHARE = 0.25  # of tol: scaling the embedding removes a smaller violation
+TO_BOUNDARY = 0.95  # the share of the way that a step goes
+SHORTEST_STEP = 1e-6
+LEAST_CENTRING = 0.1  # see `centring_target`
+REGULARISATION = 1e-14  # of the Schur matrix's diagonal, which rounding could otherwise make indefinite
+STORED_MATRICES = 10  # of the problem's order, as measured; those with a row for each edge come to about as much
+
+
+def working_edges(problem: Mixing) -> int:
+    """About as many as the last round has."""
+    return min(problem.graph.edges, (FIRST_EDGES + ADDED_EDGES) * problem.nodes)
+
+
+def memory(problem: Mixing) -> float:
+    return 8.0 * STORED_MATRICES * problem.nodes**2
 
 
 def _path(problem: Mixing, edges: Array) -> Iterator[tuple[Array, Array, float]]:
     """Mehrotra's method with the HKM direction. Yields X, the rates on `edges` and their relative gap."""
-    graph, order, count = problem.graph, problem.nodes - 1, len(edges)
-    lengths, rows = np.sqrt(graph.weights[edges]), np.arange(count)
+    graph, order = problem.graph, problem.order
+    count = len(edges)
+    rows = np.arange(count)
+    lengths = np.sqrt(graph.weights[edges])
     entries = np.r_[1 / lengths, -1 / lengths], (np.r_[rows, rows], np.r_[graph.tails[edges], graph.heads[edges]])
     incidence = sparse.csr_array(entries, shape=(count, order + 1))[:, 1:]  # scaled so that every capacity is 1
     cost = np.eye(order) - 1 / problem.nodes
@@ -31,8 +53,11 @@ def _path(problem: Mixing, edges: Array) -> Iterator[tuple[Array, Array, float]]
     def loads(matrix: Array) -> Array:
         return (incidence * (incidence @ matrix)).sum(axis=1)
 
-    rates = np.full(count, 2 * linalg.eigvalsh(cost, laplacian(np.ones(count)), subset_by_index=(order - 1,) * 2)[0])
-    gram = linalg.inv(laplacian(rates) - cost)
+    try:  # twice the rates that the dual constraint needs, and half the X that the edges allow
+        rates = np.full(count, 2 * matrix_shrinking(np.linalg.cholesky(laplacian(np.ones(count))), -cost))
+        gram = np.linalg.inv(laplacian(rates) - cost)
+    except np.linalg.LinAlgError:  # lengths that differ too much for float64
+        return
     gram *= 0.5 / loads(gram).max()
     while True:
         slack, dual = 1 - loads(gram), laplacian(rates) - cost
@@ -45,7 +70,7 @@ def _path(problem: Mixing, edges: Array) -> Iterator[tuple[Array, Array, float]]
             inverse = linalg.cho_solve((dual_root, True), np.eye(order))
             schur = incidence @ (incidence @ gram).T
             schur *= incidence @ (incidence @ inverse).T
-            schur[rows, rows] = schur[rows, rows] * (1 + 1e-14) + slack / rates
+            schur[rows, rows] = schur[rows, rows] * (1 + REGULARISATION) + slack / rates
             factor = linalg.cho_factor(schur.T, overwrite_a=True, check_finite=False)
         except (np.linalg.LinAlgError, ValueError):
             return
@@ -57,47 +82,45 @@ def _path(problem: Mixing, edges: Array) -> Iterator[tuple[Array, Array, float]]
             gram_change = (gram_change + gram_change.T) / 2
             slack_change = -loads(gram_change)
             primal = step_length(
-                max(matrix_shrinking(gram_root, gram_change), vector_shrinking(slack, slack_change)), 0.95
+                max(matrix_shrinking(gram_root, gram_change), vector_shrinking(slack, slack_change)), TO_BOUNDARY
             )
             step = step_length(
-                max(matrix_shrinking(dual_root, dual_change), vector_shrinking(rates, rates_change)), 0.95
+                max(matrix_shrinking(dual_root, dual_change), vector_shrinking(rates, rates_change)), TO_BOUNDARY
             )
             if not corrector:
                 predicted = rates.sum() + step * rates_change.sum() - np.vdot(cost, gram + primal * gram_change)
-                target = centring_target(gap, predicted, order + count, least_share=0.1)
+                target = centring_target(gap, predicted, order + count, least_share=LEAST_CENTRING)
                 gram_goal = target * inverse - gram_change @ dual_change @ inverse
                 slack_goal = (target - slack_change * rates_change) / rates
-        if not max(primal, step) > 1e-6:
+        if not max(primal, step) > SHORTEST_STEP:
             return
         gram, rates = gram + primal * gram_change, rates + step * rates_change
 
 
 def _first_edges(problem: Mixing) -> Array:
-    """A shortest spanning tree, and the 3n shortest edges."""
+    """A shortest spanning tree, and the shortest edges."""
     graph = problem.graph
     rank = np.argsort(np.argsort(graph.weights)) + 1.0
     tree = np.argsort(graph.weights)[csgraph.minimum_spanning_tree(graph.adjacency(rank)).data.astype(int) - 1]
-    return np.union1d(tree, np.argsort(graph.weights)[: 3 * graph.nodes])
+    return np.union1d(tree, np.argsort(graph.weights)[: FIRST_EDGES * graph.nodes])
 
 
 def interior_point(problem: Mixing, request: Request) -> Iterator[Candidate]:
     """After each iteration: X (which may violate edges not yet added) and the rates."""
-    edges, accuracy = _first_edges(problem), 1e-2
+    edges, accuracy = _first_edges(problem), FIRST_ACCURACY
     while True:
         for pinned, active_rates, gap in _path(problem, edges):
             gram, rates = unpinned(pinned), np.zeros(problem.graph.edges)
             rates[edges] = active_rates
             value = problem.value(gram)
-            yield Candidate(
-                partial(factor_of, gram), rates.copy, value, estimated_bound=float(problem.graph.weights @ rates)
-            )
+            yield Candidate(partial(factor_of, pinned), rates, value, float(problem.graph.weights @ rates))
             stretch = problem.stretch(gram)
-            if gap < accuracy and stretch.max() > 1 + request.tol / 4:
+            if gap < accuracy and stretch.max() > 1 + VIOLATION_SHARE * request.tol:
                 break
         else:
             return
         stretch[edges] = 0
-        worst = np.argsort(-stretch)[: min(int((stretch > 0.9).sum()), 2 * problem.nodes)]
+        worst = np.argsort(-stretch)[: min(int((stretch > NEARLY_TIGHT).sum()), ADDED_EDGES * problem.nodes)]
         if not len(worst):
             return
-        edges, accuracy = np.union1d(edges, worst), accuracy / 3
+        edges, accuracy = np.union1d(edges, worst), accuracy / SHARPENING

@@ -1,4 +1,4 @@
-"""Max-Cut and mixing in the form that the homotopy and CGAL share, with their Lanczos oracles.
+"""Max-Cut and mixing as the homotopy and CGAL see them, with Lanczos oracles that serve several runs in lanes.
 
     max ⟨C, X⟩  over X ⪰ 0  with  tr X ≤ `trace`  and  aᵢ(X) ≤ `capacity`ᵢ.
 
@@ -23,6 +23,12 @@ from sdplite.linalg.sliced import THREADED_FROM, SlicedMatrix, csr_pattern
 from sdplite.linalg.tiled import TiledLaplacians
 from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.mixing import Mixing
+
+SPARE_VECTORS = 8  # a Lanczos basis grows by this many, so that it seldom has to
+WARM_START = 3.0  # the weight of the last answer in Lanczos's start, beside noise of the same length
+NOISE_VARIANCE = 1 / 3  # of an entry of `fill_noise`
+# Ω needs the ends of C's spectrum. They get Lanczos steps for about this many entries in all, within these limits.
+SPREAD_ENTRIES, SPREAD_STEPS = 1e8, (20, 200)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +63,11 @@ class _LaneBasis:
 
     def started(self, steps: int, memory: float = 0.0) -> Array:
         """The basis with noise in its first vector, plus `memory` times the last answer scaled to the same length."""
-        last = self.vectors[0] * np.float32(memory * np.sqrt(self.vectors.shape[1] / 3)) if memory else None
+        last = (
+            self.vectors[0] * np.float32(memory * np.sqrt(self.vectors.shape[1] * NOISE_VARIANCE)) if memory else None
+        )
         if len(self.vectors) <= steps:
-            self.vectors = aligned_zeros((steps + 8, *self.vectors.shape[1:]), np.float32)
+            self.vectors = aligned_zeros((steps + SPARE_VECTORS, *self.vectors.shape[1:]), np.float32)
         fill_noise(self.vectors[0].reshape(-1), self.rng.bit_generator.random_raw() >> 1)
         if last is not None:
             self.vectors[0] += last
@@ -87,7 +95,7 @@ class MaxCutPacking:
             self._oracle = _shared_oracle([self])
 
     def _top_eigenvalue(self, sign: int) -> float:
-        steps = int(np.clip(1e8 / (self.problem.coupling.nnz + self.order), 20, 200))
+        steps = int(np.clip(SPREAD_ENTRIES / (self.problem.coupling.nnz + self.order), *SPREAD_STEPS))
         matrix = SlicedMatrix(sign * self.problem.coupling, sign * self.diagonal)
         krylov = Krylov(matrix, steps, keep_basis=False)
         krylov.start_randomly(self.rng)
@@ -100,7 +108,7 @@ class MaxCutPacking:
             return Atoms(*self._oracle.top_vectors(multipliers, steps, self.rng))
         self.krylov.matrix.set_diagonal(self.diagonal - multipliers[0])
         if self.krylov.capacity < steps:
-            self.krylov = Krylov(self.krylov.matrix, steps + 8)
+            self.krylov = Krylov(self.krylov.matrix, steps + SPARE_VECTORS)
         vectors = self.krylov.top_vector(steps, self.rng)[None]
         energy, loads = self.problem.value(vectors.T) - graph.offset, vectors * vectors
         return Atoms(vectors, energy + loads @ self.beyond_laplacian, loads)
@@ -140,7 +148,8 @@ class MixingPacking:
 
     def __init__(self, problem: Mixing, runs: int, rng: np.random.Generator, warm: bool = True) -> None:
         graph, nodes = problem.graph, problem.nodes
-        self.graph, self.runs, self.memory = graph, runs, 3.0 if warm else 0.0
+        self.graph, self.runs = graph, runs
+        self.memory = WARM_START if warm else 0.0
         self.order, self.trace, self.capacity = nodes - 1, problem.trace_bound, graph.weights
         self.spread, self.cost_norm = self.trace, float(np.sqrt(nodes - 2 + 1 / nodes**2))
         self.load_norm = 2 * float(graph.degrees(np.ones(graph.edges)).max())

@@ -5,6 +5,13 @@ from typing import Protocol
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.linalg.factors import factor_of
+
+WAITING = 16  # updates that make one matrix product
+SKETCH_RANK = 32
+SINGLE_PRECISION_FROM = 10**4  # rows, where memory traffic begins to count
+NOISE_FLOOR = 100  # rounding errors: a direction of the sketch that is weaker, beside the strongest, says nothing
+LARGEST_STORED = 1000  # the order up to which a method may keep all of W
 
 
 class Memory(Protocol):
@@ -17,7 +24,7 @@ class RunningProduct:
     def __init__(self, size: int, test: Array | None = None) -> None:
         self.test = test
         self._product = np.zeros((size, size)) if test is None else np.zeros_like(test)
-        self._vectors, self._weights = np.zeros((16, size), self._product.dtype), np.zeros(16)
+        self._vectors, self._weights = np.zeros((WAITING, size), self._product.dtype), np.zeros(WAITING)
         self._waiting, self._decay = 0, 1.0
 
     def start_from(self, product: Array) -> None:
@@ -39,22 +46,33 @@ class RunningProduct:
         self._waiting, self._decay = 0, 1.0
         return self._product
 
+    def start_from_identity(self, multiple: float) -> None:
+        self.start_from(multiple * (np.eye(len(self._product)) if self.test is None else self.test))
+
+    def factor(self) -> Array:
+        return factor_of(self.value())
+
 
 class Sketch(RunningProduct):
     """W·G for a Gaussian G, from which Nyström's approximation of W follows."""
 
-    def __init__(self, size: int, rng: np.random.Generator, rank: int = 32) -> None:
-        self.gaussian = rng.standard_normal((size, rank), np.float32 if size > 10**4 else np.float64)
+    def __init__(self, size: int, rng: np.random.Generator, rank: int = SKETCH_RANK) -> None:
+        self.gaussian = rng.standard_normal((size, rank), np.float32 if size > SINGLE_PRECISION_FROM else np.float64)
         super().__init__(size, self.gaussian)
 
     def factor(self) -> Array:
         """Y·(GᵀY)^−½ for Y = W·G: a factor V with VVᵀ ⪯ W."""
         product = self.value()
         weights, directions = np.linalg.eigh((self.gaussian.T @ product).astype(np.float64))
-        kept = weights > 100 * np.finfo(product.dtype).eps * max(weights[-1], 0)
+        kept = weights > NOISE_FLOOR * np.finfo(product.dtype).eps * max(weights[-1], 0)
         if not kept.any():
             return self.gaussian
         return product @ (directions[:, kept] / np.sqrt(weights[kept])).astype(product.dtype)
+
+
+def memory_of(order: int, rng: np.random.Generator) -> RunningProduct:
+    """All of W if that is small, and otherwise a sketch."""
+    return RunningProduct(order) if order <= LARGEST_STORED else Sketch(order, rng)
 
 
 class Samples:

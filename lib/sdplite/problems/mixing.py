@@ -8,18 +8,27 @@ The graph's weights are the d². Any rates w ≥ 0 give the upper bound Σd²w /
 from functools import cached_property
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from sdplite.arrays import Array
 from sdplite.kernels.graphs import squared_distances
+from sdplite.linalg.elimination import Elimination, ordering_seconds
 from sdplite.problems.errors import InputError
 from sdplite.problems.graph import Graph
+from sdplite.problems.operator import Operator, Terms
 
-MOST_VERTICES = 5000  # for the methods that hold X
+THIN_FILL = 12  # a graph is thin if the Cholesky factor of its Laplacian has at most this many entries per edge
+SMALLEST_THIN = 40  # vertices; below, no graph is long enough for that to matter
 
 
-class Mixing:
+class Mixing(Operator):
+    """As an operator, (B.7): the first vertex is pinned at the origin, so X has the order n − 1 and a bounded trace."""
+
+    title = "the mixing problem"
+    customary_tol = 1e-6  # of a method that reaches any gap in about the same time
+
     def __init__(self, graph: Graph) -> None:
+        super().__init__(graph.nodes - 1, graph.weights, True)
         self.graph, self.nodes = graph, graph.nodes
         if graph.nodes < 2:
             raise InputError(f"the mixing problem needs at least 2 vertices, not {graph.nodes}", graph.name)
@@ -46,6 +55,43 @@ class Mixing:
         """With vertex 1 at the origin, no vertex is further out than its shortest path is long."""
         return float(np.square(self.distances).sum())
 
+    @cached_property
+    def terms(self) -> Terms:
+        inner = self.graph.tails > 0
+        return Terms(self.graph.tails[inner] - 1, self.graph.heads[inner] - 1, np.ones((self.order, 1)), True)
+
+    @cached_property
+    def coefficients(self) -> sparse.csr_array:
+        """An edge at the pinned vertex limits a diagonal entry."""
+        graph, inner = self.graph, self.graph.tails > 0
+        term = np.where(inner, self.order + np.cumsum(inner) - 1, graph.heads - 1)
+        cost = np.r_[np.ones(self.order), np.zeros(inner.sum()), -1 / self.nodes]
+        edges = sparse.csr_array((np.ones(graph.edges), (np.arange(graph.edges), term)), (graph.edges, len(cost)))
+        return sparse.vstack([sparse.csr_array(cost[None]), edges], format="csr")
+
+    @cached_property
+    def constraint_scales(self) -> Array:
+        """Dividing by d makes a penalty equally stiff on short and on long edges."""
+        return self.graph.weights**-0.5
+
+    @cached_property
+    def typical_diagonal(self) -> float:
+        return float(self.distances.var() + self.graph.weights.mean() / 4)
+
+    @cached_property
+    def elimination(self) -> Elimination | None:
+        """For the pinned Laplacian, if the graph is thin, as paths, trees and meshes are.
+
+        A product with the Laplacian reaches only one edge further, so such graphs need its factorisation instead.
+        """
+        if self.nodes < SMALLEST_THIN or not np.isfinite(ordering_seconds(self.order)):
+            return None
+        hops = sparse.csgraph.dijkstra(self.graph.adjacency(np.ones(self.graph.edges)), indices=0).max()
+        if hops < np.log2(self.nodes) and self.graph.edges > 2 * self.nodes:  # an expander, which would fill in
+            return None
+        elimination = Elimination(self.terms.on_pairs(np.ones(len(self.terms.tails))))
+        return elimination if elimination.entries <= THIN_FILL * self.graph.edges else None
+
     def value(self, gram: Array) -> float:
         return float(np.trace(gram) - gram.sum() / self.nodes)
 
@@ -58,14 +104,6 @@ class Mixing:
 def squared_lengths(graph: Graph, factor: Array) -> Array:
     """Of the edges, for the embedding with these float64 rows."""
     return squared_distances(graph.tails, graph.heads, np.ascontiguousarray(factor))
-
-
-def factor_of(gram: Array) -> Array:
-    """V with VVᵀ = X to rounding error, if X is semidefinite, by Cholesky's method with pivoting."""
-    root, pivots, rank, _ = linalg.lapack.dpstrf(gram, tol=2e-16 * max(gram.diagonal().max(), 0), lower=1)
-    factor = np.zeros((len(gram), max(rank, 1)))
-    factor[pivots - 1, :rank] = np.tril(root)[:, :rank]
-    return factor
 
 
 def unpinned(pinned: Array) -> Array:

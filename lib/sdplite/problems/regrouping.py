@@ -8,6 +8,16 @@ from sdplite.arrays import Array
 from sdplite.problems.sdp import BlockSDP, block_starts, diagonal_places, entry_ends
 
 
+def _components(sdp: BlockSDP) -> Array:
+    pattern = np.ones(sdp.matrices.nnz, bool), entry_ends(sdp.block_sizes, sdp.matrices.indices)
+    return connected_components(sparse.coo_array(pattern, (sdp.order,) * 2), directed=False)[1]
+
+
+def component_orders(sdp: BlockSDP) -> Array:
+    """Of the blocks that splitting would leave. It forms none of them."""
+    return np.bincount(_components(sdp))
+
+
 class Regrouping:
     """Entry k of a flat matrix of `sdp` is entry `places[k]` of the user's.
 
@@ -19,11 +29,10 @@ class Regrouping:
 
     def __init__(self, users: BlockSDP, split: bool) -> None:
         sizes, matrices, self._length = np.array(users.block_sizes), users.matrices, users.matrices.shape[1]
-        block = np.repeat(np.arange(len(sizes)), np.abs(sizes))
         if split:
-            pattern = np.ones(matrices.nnz, bool), entry_ends(users.block_sizes, matrices.indices)
-            group = connected_components(sparse.coo_array(pattern, (users.order,) * 2), directed=False)[1]
+            group = _components(users)
         else:
+            block = np.repeat(np.arange(len(sizes)), np.abs(sizes))
             group = np.where(sizes[block] > 0, block, len(sizes) + np.arange(users.order))
         alone = np.bincount(group)[group] == 1
         joined = np.flatnonzero(~alone)[np.argsort(group[~alone], kind="stable")]

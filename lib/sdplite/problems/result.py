@@ -4,7 +4,7 @@ import decimal
 import html
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from sdplite.arrays import Array
 from sdplite.moved import forwarder
@@ -22,10 +22,11 @@ Status = Literal[
     "stalled",
     "approximate",
 ]
-Certified = Literal["exact", "probabilistic", "no"]
+Certified = Literal["exact", "probabilistic", "conditional", "no"]  # from the strongest to the weakest
 Trace = dict[str, Array]
 
 FAILURE = 1e-9  # the chance that any Lanczos bound of one solve is wrong
+RULES = 3  # the version of the rules for `gap` and `certified`: that of the solution files that first had them
 SOLUTION_SCALARS = ("cut_value", "spectral_gap", "best_value")
 
 
@@ -36,6 +37,11 @@ class Bound:
     value: float
     point: Any
     certified: Certified = "exact"
+    by_chance: bool = False  # it is `conditional`, and rests on a Lanczos bound as well
+
+
+def weakest(*kinds: Certified) -> Certified:
+    return max(kinds, key=get_args(Certified).index)
 
 
 class CrossedBoundsError(ArithmeticError):
@@ -93,6 +99,7 @@ class Result:
     trace: Trace = field(default_factory=dict)
     failure_probability: float = 0.0
     message: str = ""
+    rules: int = RULES
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name == "solution" or not hasattr(self.solution, name):
@@ -101,7 +108,7 @@ class Result:
 
     def scalars(self) -> dict[str, Any]:
         """The fields that are plain numbers or words. A number that is not finite becomes None, as JSON needs."""
-        found = {name: value for name, value in vars(self).items() if name not in ("solution", "trace")}
+        found = {name: value for name, value in vars(self).items() if name not in ("solution", "trace", "rules")}
         found |= {name: getattr(self, name) for name in SOLUTION_SCALARS if hasattr(self.solution, name)}
         return {
             name: (float(value) if math.isfinite(value) else None) if isinstance(value, float) else value

@@ -35,19 +35,19 @@ def _largest_by(groups: Array, values: Array, count: int) -> Array:
     return np.where(largest > -np.inf, largest, 0.0)
 
 
-def _fit_logarithms(sdp: BlockSDP, rows: Array, left: Array, right: Array, logs: Array) -> Array:
+def _fit_logarithms(order: int, rhs: Array, rows: Array, left: Array, right: Array, logs: Array) -> Array:
     """Curtis and Reid's least-squares fit, which gives the same scaled problem whatever units the data came in.
 
     The vector c counts as one more column. The cost counts little: it only settles what the constraints leave open.
     """
     from scipy.sparse.linalg import cg  # slow to import, and seldom needed
 
-    order, asked = sdp.order, np.flatnonzero(sdp.rhs) + 1
-    rows, logs = np.r_[rows, asked], np.r_[logs, np.log2(np.abs(sdp.rhs[asked - 1]))]
+    asked = np.flatnonzero(rhs) + 1
+    rows, logs = np.r_[rows, asked], np.r_[logs, np.log2(np.abs(rhs[asked - 1]))]
     left, right = (np.r_[ends, np.full(len(asked), order)] for ends in (left, right))
     weights = np.where(rows == 0, 0.1, 1.0) / np.sqrt(np.bincount(rows)[rows])
     places = np.tile(np.arange(len(rows)), 3), np.r_[left, right, order + 1 + rows]
-    design = sparse.csr_array((np.tile(weights, 3), places), shape=(len(rows), order + sdp.constraints + 2))
+    design = sparse.csr_array((np.tile(weights, 3), places), shape=(len(rows), order + len(rhs) + 2))
     normal = design.T @ design
     jacobi = sparse.diags_array(1 / np.maximum(normal.diagonal(), 1e-300))
     fit = cg(normal, -design.T @ (weights * logs), rtol=1e-7, maxiter=300, M=jacobi)[0]
@@ -65,15 +65,20 @@ def equilibrate(sdp: BlockSDP) -> Array:
     entries = sdp.matrices.tocoo()
     left, right = entry_ends(sdp.block_sizes, entries.col)
     kept = (entries.data != 0) & (left <= right)
-    rows, left, right, logs = entries.row[kept], left[kept], right[kept], np.log2(np.abs(entries.data[kept]))
-    exponents, constrained = np.zeros(sdp.order), rows > 0
+    return equilibrate_entries(sdp.order, sdp.rhs, entries.row[kept], left[kept], right[kept], entries.data[kept])
+
+
+def equilibrate_entries(order: int, rhs: Array, rows: Array, left: Array, right: Array, values: Array) -> Array:
+    """The same from the upper triangles, as the matrix, the two ends and the value of each entry."""
+    logs = np.log2(np.abs(values))
+    exponents, constrained = np.zeros(order), rows > 0
     if constrained.any() and _has_mixed_units(logs[constrained]):
-        exponents = _fit_logarithms(sdp, rows, left, right, logs)
+        exponents = _fit_logarithms(order, rhs, rows, left, right, logs)
     rows, left, right, logs = rows[constrained], left[constrained], right[constrained], logs[constrained]
     for _ in range(10):  # Ruiz's iteration: each variable should matter in some constraint
         scaled = logs + exponents[left] + exponents[right]
-        scaled -= _largest_by(rows, scaled, sdp.constraints + 1)[rows]
-        largest = _largest_by(np.r_[left, right], np.r_[scaled, scaled], sdp.order)
+        scaled -= _largest_by(rows, scaled, len(rhs) + 1)[rows]
+        largest = _largest_by(np.r_[left, right], np.r_[scaled, scaled], order)
         if (largest > -2).all():
             break
         exponents -= np.round(largest / 2)

@@ -11,7 +11,10 @@ import numpy as np
 from scipy import sparse
 
 from sdplite.arrays import Array
+from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.problems.graph import Graph
+
+SMALL_WHOLE = 2**10  # a million products of three such numbers add up without rounding
 
 
 def block_starts(block_sizes: tuple[int, ...]) -> Array:
@@ -77,7 +80,7 @@ class BlockSDP:
     A negative block size marks a diagonal block. A matrix is stored flat: full blocks row by row with both triangles,
     diagonal blocks as their diagonal. Row i of `matrices` is Fᵢ, and `rhs` is c.
 
-    Only `build_sdp` gives the last two fields: which constraints are ≤ cᵢ, and terms that the Fᵢ have beside `matrices`.
+    Only `build_sdp` gives the last two fields: which constraints are ≤ cᵢ, and further terms of the Fᵢ.
     Code that works on flat matrices takes the `plain` problem, which has neither.
     """
 
@@ -135,21 +138,78 @@ class BlockSDP:
             pieces.append((np.full(len(rows), matrix), used[rows], used[columns], upper[rows, columns]))
         return symmetric_rows_of(self.block_sizes, len(self.rhs) + 1, *map(np.concatenate, zip(*pieces)))
 
+    @property
+    def is_exactly_plain(self) -> bool:
+        """Whether `plain` does not round, since the matrices with low-rank terms hold only small whole numbers."""
+        if self.low_rank is None:
+            return True
+        numbers = (
+            self.low_rank.vectors.ravel(),
+            self.low_rank.weights,
+            self.matrices[np.unique(self.low_rank.matrices)].data,
+        )
+        return all((part == np.rint(part)).all() and np.abs(part).max(initial=0) <= SMALL_WHOLE for part in numbers)
+
     @cached_property
     def _norms(self) -> Array:
-        return np.sqrt(self.matrices.power(2).sum(axis=1))[1:]
+        """Low-rank terms are taken to be orthogonal to the rest."""
+        squares = np.bincount(
+            np.repeat(np.arange(len(self.rhs) + 1), np.diff(self.matrices.indptr)),
+            self.matrices.data**2,
+            len(self.rhs) + 1,
+        )
+        if (terms := self.low_rank) is not None:
+            squares = squares + np.bincount(
+                terms.matrices, (terms.weights * np.square(terms.vectors).sum(axis=0)) ** 2, len(squares)
+            )
+        return np.sqrt(squares[1:])
+
+    def _least_cost(self) -> float:
+        """F₀'s smallest entry that is not 0. Those of low-rank terms count apart."""
+        costs = [np.abs(self.matrices[:1].data)]
+        if (terms := self.low_rank) is not None:
+            sizes = np.abs(terms.vectors[:, terms.matrices == 0])
+            costs.append(
+                np.abs(terms.weights[terms.matrices == 0]) * np.where(sizes > 0, sizes, np.inf).min(axis=0) ** 2
+            )
+        sizes = np.concatenate(costs)
+        sizes = sizes[(sizes > 0) & (sizes < np.inf)]
+        return float(sizes.min()) if len(sizes) else 0.0
+
+    def _sizes_of_y(self) -> Array:
+        """Each |cᵢ|/‖Fᵢ‖ that is not 0, or 1 if there is none."""
+        present = (self._norms > 0) & (self.rhs != 0)
+        return np.abs(self.rhs[present]) / self._norms[present] if present.any() else np.ones(1)
 
     @cached_property
     def zero_scale(self) -> float:
-        """What the gap of an interval around 0 is measured against: F₀'s smallest entry times the size of Y."""
-        costs, present = np.abs(self.matrices[:1].data), self._norms > 0
-        size = (np.abs(self.rhs[present]) / self._norms[present]).max(initial=0) or 1.0
-        return float(costs[costs > 0].min() * size) if costs.any() else 0.0
+        """What the gap of an interval around 0 is measured against: the least that one entry of Y is worth, or 1."""
+        return min(self._least_cost() * float(self._sizes_of_y().min()), 1.0)
+
+    @property
+    def former_zero_scale(self) -> float:
+        """That of solution files of versions 1 and 2."""
+        return self._least_cost() * float(self._sizes_of_y().max())
+
+    def relative_size(self, violations: Array) -> float:
+        """The largest of the constraints' violations, each over the larger of ‖Fᵢ‖ and |cᵢ|."""
+        sizes = np.maximum(self._norms, np.abs(self.rhs))
+        return float((np.abs(violations) / np.where(sizes > 0, sizes, np.finfo(float).tiny)).max(initial=0))
 
     def residual(self, primal: Array) -> float:
-        """The largest violation, relative to the larger of ‖Fᵢ‖ and |cᵢ|."""
-        size = np.maximum(np.maximum(self._norms, np.abs(self.rhs)), 1e-300)
-        return float((np.abs((self.matrices @ primal)[1:] - self.rhs) / size).max(initial=0))
+        return self.relative_size((self.matrices @ primal)[1:] - self.rhs)
+
+    def sparse_slack(self, multipliers: Array) -> SparseLowRank:
+        """Σ yᵢFᵢ − F₀ as one matrix."""
+        weights = np.r_[-1.0, multipliers]
+        values = self.matrices.data * np.repeat(weights, np.diff(self.matrices.indptr))
+        rows, columns = entry_ends(self.block_sizes, self.matrices.indices)
+        is_pair = rows != columns
+        diagonal = np.bincount(rows[~is_pair], values[~is_pair], self.order).astype(float)
+        off_diagonal = sparse.csr_array((values[is_pair], (rows[is_pair], columns[is_pair])), (self.order,) * 2)
+        if (terms := self.low_rank) is None:
+            return SparseLowRank(diagonal, off_diagonal)
+        return SparseLowRank(diagonal, off_diagonal, terms.vectors, terms.weights * weights[terms.matrices])
 
     def slack(self, multipliers: Array) -> Array:
         """Σ yᵢFᵢ − F₀."""

@@ -9,6 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.linalg.symmetric import SparseLowRank
+from sdplite.problems.factored import FactoredMatrix, blocks_of
+from sdplite.problems.kinds import MAX_MEMORY
+from sdplite.problems.sdp import block_starts
 from sdplite.problems.theta import repaired
 
 Labels = Sequence[Hashable] | Array | None
@@ -110,7 +114,7 @@ class MixingSolution:
     """An embedding with a row of `factor` for each vertex, and rates with Σd²w = 1 and λ₂(L(w)) ≥ `spectral_gap`.
 
     `rates[k]` belongs to the edge between the vertices `ends[k]`, which `labels` names if the graph has labels. `gram`
-    is X, if the method was one that works with it.
+    is the X that solution files of versions 1 and 2 may hold.
     """
 
     factor: Array
@@ -141,6 +145,36 @@ class SDPSolution:
     multipliers: Array | None = None
     slack: list[Array] | None = None
     ray: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FactoredSolution:
+    """An `SDPSolution` in linear memory. `Y` and `slack` are formed when they are asked for."""
+
+    block_sizes: tuple[int, ...]
+    primal: FactoredMatrix | None = None
+    multipliers: Array | None = None
+    sparse_slack: SparseLowRank | None = None
+    ray: Array | None = None
+
+    @cached_property
+    def factor(self) -> Array | None:
+        """V, with a row for each of Y's. Y is VVᵀ after a sparse repair."""
+        return None if self.primal is None else self.primal.basis @ self.primal.factor
+
+    @cached_property
+    def Y(self) -> list[Array] | None:
+        self._require_memory("Y", "factor")
+        return None if self.primal is None else self.primal.blocks(self.block_sizes)
+
+    @cached_property
+    def slack(self) -> list[Array] | None:
+        self._require_memory("slack", "sparse_slack")
+        return None if self.sparse_slack is None else blocks_of(self.sparse_slack, self.block_sizes)
+
+    def _require_memory(self, name: str, instead: str) -> None:
+        if (needed := 8 * int(block_starts(self.block_sizes)[-1]) / 1e9) > MAX_MEMORY:
+            raise MemoryError(f"`{name}` would need {needed:.3g} GB of memory; `{instead}` holds it in far less")
 
 
 @dataclass(frozen=True, eq=False)

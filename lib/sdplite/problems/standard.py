@@ -1,4 +1,4 @@
-"""A block SDP as the general methods take it, after presolve."""
+"""A block SDP as the methods on dense blocks take it."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +8,8 @@ from scipy import linalg, sparse
 
 from sdplite.arrays import Array
 from sdplite.linalg.schur import gram_matrix
+from sdplite.problems.regrouping import Regrouping
+from sdplite.problems.scaling import entry_exponents, scale_matrix
 from sdplite.problems.sdp import diagonal_places
 
 
@@ -45,3 +47,37 @@ class StandardForm:
     def unconstrained_part(self, flat: Array) -> Array:
         """The projection onto the null space of the constraints."""
         return flat - self.solve_gram(self.constraints @ flat) @ self.constraints
+
+
+class Standardised:
+    """A regrouped SDP as a standard `problem`, and the way back. It measures X in this `unit`.
+
+    Y's rows are scaled by the `exponents` of `equilibrate`, and only the constraints in `kept` stay.
+    """
+
+    def __init__(self, regrouping: Regrouping, exponents: Array, kept: Array) -> None:
+        self.regrouping, self.kept = regrouping, kept
+        sdp = regrouping.sdp
+        self._shifts = entry_exponents(sdp.block_sizes, exponents)
+        matrices, exponents = scale_matrix(sdp.matrices, self._shifts)
+        norms = np.sqrt(matrices.power(2).sum(axis=1))
+        norms[norms == 0] = 1
+        self._row_scale = np.ldexp(1 / norms, exponents)
+        matrices = sparse.csr_array(matrices * (1 / norms)[:, None])
+        rhs = (sdp.rhs * self._row_scale[1:])[self.kept]
+        # That is about the mean eigenvalue of the least-squares solution.
+        self.unit = float(np.linalg.norm(rhs) / np.sqrt(sdp.order)) or 1.0
+        self.problem = StandardForm(
+            sdp.block_sizes, -matrices[:1].toarray()[0], matrices[self.kept + 1], rhs / self.unit
+        )
+
+    def users_point(self, point: Array) -> Array:
+        return self.regrouping.users_matrix(np.ldexp(point * self.unit, self._shifts))
+
+    def users_multipliers(self, multipliers: Array) -> Array:
+        full = np.zeros(len(self._row_scale) - 1)
+        full[self.kept] = -multipliers
+        return full * self._row_scale[1:] / self._row_scale[0]
+
+    def users_value(self, value: float) -> float:
+        return -value * self.unit / self._row_scale[0]

@@ -1,4 +1,4 @@
-"""The one test of definiteness: Cholesky's method, on a matrix whose diagonal was lowered by all that it can err.
+"""The exact test of definiteness: Cholesky's method, on a matrix whose diagonal was lowered by all that it can err.
 
 If the method runs through on A − δI in floating point, for δ = γ/(1 − γ)·tr A with γ = (n + 1)u/(1 − (n + 1)u), plus
 a term for underflow, then A is positive definite (Rump, 2006). That holds in whatever order the sums are taken.
@@ -9,15 +9,19 @@ from scipy import sparse
 from scipy.linalg import lapack
 
 from sdplite.arrays import Array
-from sdplite.kernels.elimination import dense_tail, minimum_degree, sorted_columns
-from sdplite.linalg.sliced import csr_pattern
+from sdplite.linalg.elimination import Elimination
+from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.problems.sdp import split_blocks
 from sdplite.proofs.rounding import UNIT_ROUNDOFF, Enclosure, overestimate, root_exponents
 
+SPARE_ROUNDINGS = 8  # beside those of a row's sum: for the root, the division and lowering the diagonal
+EXPECTED_GROWTH = 4  # of a factor's squared entries, through negative pivots; it is a first guess, which is checked
 
-def cholesky_allowance(diagonal: Array) -> float:
-    """Rump's δ for a matrix scaled to a diagonal near 1. It also covers lowering the diagonal, and any underflow."""
-    return float(overestimate((len(diagonal) + 8) * UNIT_ROUNDOFF * np.abs(diagonal).sum()))
+
+def cholesky_allowance(diagonal: Array, row_lengths: Array | None = None) -> float:
+    """Rump's δ for a matrix scaled to a diagonal near 1, whose factor is dense or has rows with this many entries."""
+    roundings = (len(diagonal) if row_lengths is None else row_lengths) + SPARE_ROUNDINGS
+    return float(overestimate(UNIT_ROUNDOFF * (roundings * np.abs(diagonal)).sum()))
 
 
 def _factorised(matrix: Array) -> Array | None:
@@ -68,24 +72,72 @@ def blocks_are_semidefinite(block_sizes: tuple[int, ...], flat: Enclosure) -> bo
     )
 
 
-class SparseTest:
-    """The same test for diag(d) − `coupling`, by sparse elimination with a dense tail. `sizes` are about those of d."""
+def factorises(matrix: SparseLowRank, elimination: Elimination) -> bool:
+    """The same test for a sparse matrix A plus U·W·Uᵀ, which is never formed.
 
-    def __init__(self, coupling: sparse.csr_array, sizes: Array) -> None:
-        self.coupling, self.scale = coupling, np.ldexp(1.0, -root_exponents(sizes))
-        self.place, self.starts, pattern = minimum_degree(*csr_pattern(coupling))
-        self.pattern = sorted_columns(self.starts, pattern, len(sizes))
-        self.tail_order = len(sizes) + 1 - len(self.starts)
+    The bordered matrix [[A, U], [Uᵀ, −W⁻¹]] is factored as LΣLᵀ, with Σ = ±1. By Haynsworth's inertia formula, A + UWUᵀ
+    is definite if that has no more negative eigenvalues than W has positive ones. The factors are exact for a matrix
+    within Σ γᵢ·dᵢ² of the given one, where dᵢ is the length of row i of L, and γᵢ is u times its number of entries.
+    """
+    diagonal, off_diagonal = _bordered(matrix)
+    if not (np.isfinite(diagonal).all() and np.isfinite(off_diagonal.data).all()):
+        return False
+    if len(matrix.weights):
+        elimination = elimination.with_border(len(matrix.weights))
+    lengths, negatives = elimination.row_lengths(), int((matrix.weights > 0).sum())
+    # Without negative pivots, dᵢ² is the diagonal. With them it is known only afterwards, hence the second try.
+    allowance = cholesky_allowance(diagonal, lengths) * (EXPECTED_GROWTH if negatives else 1)
+    for _ in range(2):
+        growth = _negative_squares(elimination, diagonal - allowance, off_diagonal, len(matrix.weights), negatives)
+        if growth is None:
+            return False
+        needed = cholesky_allowance(np.abs(diagonal) + 2 * growth, lengths)
+        if needed <= allowance:
+            return True
+        allowance = EXPECTED_GROWTH * needed
+    return False
 
-    def is_definite(self, diagonal: Array) -> bool:
-        coupling, scale = self.coupling, self.scale
-        if not np.isfinite(diagonal).all():
-            return False
-        # Capping the diagonal only makes the test stricter; it keeps one very slack row from inflating δ.
-        diagonal = np.minimum(diagonal * scale * scale, 1e3)
-        diagonal -= cholesky_allowance(diagonal)
-        values = -coupling.data * scale[coupling.indices] * np.repeat(scale, np.diff(coupling.indptr))
-        tail = np.empty((self.tail_order,) * 2)
-        if not dense_tail((*csr_pattern(coupling), values, diagonal), self.place, self.starts, self.pattern, tail):
-            return False
-        return not len(tail) or _factorised(tail) is not None
+
+def _bordered(matrix: SparseLowRank) -> tuple[Array, sparse.csr_array]:
+    """The diagonal and the rest of the bordered matrix, scaled by powers of 2 to a diagonal near 1."""
+    sizes = np.abs(matrix.diagonal)
+    if len(matrix.weights):
+        sizes = np.maximum(sizes, matrix.radii)
+        sizes = np.where(sizes > 0, sizes, matrix.row_sizes)
+    scale, coupling = np.ldexp(1.0, -root_exponents(sizes)), matrix.off_diagonal
+    diagonal = matrix.diagonal * scale * scale
+    values = coupling.data * scale[coupling.indices] * np.repeat(scale, np.diff(coupling.indptr))
+    coupling = sparse.csr_array((values, coupling.indices, coupling.indptr), coupling.shape)
+    if not len(matrix.weights):
+        return diagonal, coupling
+    vectors = matrix.vectors * scale[:, None]
+    # A huge weight goes into a tiny corner, not into a long border, whose rounding errors would be huge too.
+    exponents = np.minimum(root_exponents(matrix.weights), -root_exponents(np.square(vectors).sum(axis=0)))
+    border = sparse.csr_array(np.ldexp(vectors, exponents))
+    corner = -1 / np.ldexp(matrix.weights, -2 * exponents)
+    return np.r_[diagonal, corner], sparse.block_array([[coupling, border], [border.T, None]], format="csr")
+
+
+def _negative_squares(
+    elimination: Elimination, diagonal: Array, off_diagonal: sparse.csr_array, border: int, negatives: int
+) -> Array | None:
+    """For each row of L, the sum of its squares in the negative columns. None if there are more than `negatives`."""
+    if (factor := elimination.eliminate(diagonal, off_diagonal, negatives)) is None:
+        return None
+    squares, tail, first = np.zeros(len(diagonal)), factor.tail, len(factor.pivots)
+    for column in np.flatnonzero(factor.pivots < 0):
+        own = slice(*elimination.starts[column : column + 2])
+        squares[elimination.pattern[own]] += np.square(factor.entries[own])
+        squares[column] += factor.pivots[column] ** 2
+        negatives -= 1
+    for _ in range(border):  # the border goes first, so that what is left of the tail should be definite
+        pivot = tail[-1, -1]
+        column = tail[:, -1] / np.sqrt(abs(pivot))
+        if pivot < 0:
+            squares[first : first + len(tail)] += np.square(column)
+            negatives -= 1
+        if negatives < 0 or not np.isfinite(column).all():
+            return None
+        tail = tail[:-1, :-1] - np.outer(np.sign(pivot) * column[:-1], column[:-1])
+    is_definite = np.isfinite(factor.pivots).all() and (not len(tail) or _factorised(tail) is not None)
+    return squares[elimination.place] if is_definite else None

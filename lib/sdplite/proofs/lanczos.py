@@ -1,83 +1,58 @@
-"""Upper bounds on a top eigenvalue where a factorisation is too dear. They are wrong with a tiny, stated probability.
+"""A bound on a least eigenvalue where a factorisation is too dear. It is wrong with a tiny, stated probability.
 
-They rest on Kuczyński and Woźniakowski's theorem, which is about Lanczos in exact arithmetic. We run it in float64,
-and add `MARGIN` times the width of the spectrum.
+Lanczos on N from a Gaussian start g makes unit vectors pₖ(N)·g/‖g‖, for polynomials pₖ whose roots are Ritz values. If
+N has an eigenvalue above some μ that lies above those roots, and g has the component γ along its eigenvector, then
+|γ|·pₖ(μ) ≤ ‖g‖. But γ is a standard normal number, so |γ| ≤ ε has a chance below ε. Hence, once pₖ(μ) ≥ ‖g‖/ε, no
+eigenvalue lies above μ, unless that one unlikely event has happened. It is the same event for every k and μ, so we may
+look as often as we like. A gap in the spectrum makes pₖ grow faster, and the proof shorter.
+
+That argument is about exact arithmetic. We run in float64, and add `MARGIN` times the size of the spectrum.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
 
-from sdplite.linalg.krylov import Krylov, relative_error_after, steps_for
-from sdplite.linalg.sliced import SlicedMatrix
-from sdplite.problems.result import FAILURE
+from sdplite.kernels.tridiagonal import log_growth
+from sdplite.linalg.krylov import Krylov
+from sdplite.proofs.rounding import UNIT_ROUNDOFF
 
 MARGIN = 1e-12
 MOST_STEPS = 10**6
-CHECKS = 50  # of one open-ended run; growing by 30 % from 10 steps, it reaches `MOST_STEPS` sooner
+ENTRIES_PER_BATCH = 20_000_000  # between two looks at the clock
+BISECTIONS = 60
 Stop = Callable[[], bool]
 
 
-def _advance(krylov: Krylov, steps: int, stop: Stop) -> None:
-    batch = max(10, 20_000_000 // (len(krylov.matrix.arrays[2]) + krylov.matrix.size))
-    krylov.extend_to(min(krylov.steps + batch, steps))
-    while krylov.steps < steps and not krylov.invariant and not stop():
-        krylov.extend_to(min(krylov.steps + batch, steps))
+def expected_steps(order: int, distance: float, failure: float) -> int:
+    """To prove a point that is this far above a spectrum of width 2, if the spectrum has no gap."""
+    return int(min(math.log(math.sqrt(order) / failure) / math.sqrt(2 * max(distance, 1e-30)), MOST_STEPS))
 
 
-class LanczosProver:
-    """All bounds of one prover hold together, except with the probability `FAILURE`.
+def top_bound(krylov: Krylov, failure: float, stop: Stop) -> float:
+    """A number above the top eigenvalue, from a process that has a Gaussian start and has taken no step.
 
-    Each method takes a `lift` with matrix + lift·I ⪰ 0, since the theorem is about semidefinite matrices.
+    It runs until that number is negative, a Ritz value shows that it never will be, or `stop` says so.
     """
+    krylov.floor = 0.0  # a tiny residual is no proof that nothing is left to find
+    goal = math.log(krylov.norms[0] / failure)
+    longest_batch = max(10, ENTRIES_PER_BATCH // (len(krylov.matrix.arrays[2]) + krylov.matrix.size))
+    while True:
+        krylov.extend_to(krylov.steps + min(10 + krylov.steps // 16, longest_batch))
+        alpha, beta = krylov.alpha[: krylov.steps], krylov.norms[1 : krylov.steps + 1]
+        size = max(float(np.abs(alpha).max() + 2 * beta.max()), 1.0)
+        growth = log_growth(alpha, beta, -MARGIN * size, UNIT_ROUNDOFF * size)
+        if not 0 <= growth < goal or krylov.invariant or krylov.steps == krylov.capacity or stop():
+            break
 
-    def __init__(self, rng: np.random.Generator) -> None:
-        self.rng, self.runs = rng, 0
+    def is_proved(point: float) -> bool:
+        return log_growth(alpha, beta, point - MARGIN * size, UNIT_ROUNDOFF * size) >= goal
 
-    def estimate(self, matrix: SlicedMatrix, steps: int) -> float:
-        """A Ritz value: never above the top eigenvalue, and no bound."""
-        krylov = self._started(matrix, steps)
-        krylov.extend_to(steps)
-        return krylov.ritz()[0]
-
-    def steps_needed(self, size: int, precision: float, lift: float) -> int:
-        """For the next `bound` to be within about `precision` of the top eigenvalue."""
-        error = min(max(precision, 1e-30) / lift, 0.5)
-        return min(steps_for(error, size, FAILURE / (self.runs + 2) ** 2), MOST_STEPS)
-
-    def bound(self, matrix: SlicedMatrix, lift: float, steps: int, stop: Stop) -> float:
-        failure, krylov = self._next_failure(), self._started(matrix, steps)
-        _advance(krylov, steps, stop)
-        if krylov.steps < steps and not krylov.invariant:  # pay for every count at which it could have been stopped
-            failure /= steps
-        return self._raised(krylov, krylov.ritz()[0], lift, failure)
-
-    def proves_negative(self, matrix: SlicedMatrix, lift: float, stop: Stop) -> bool:
-        """Run until the bound is below 0, or a Ritz value shows that it never will be."""
-        failure, krylov, steps = self._next_failure() / CHECKS, self._started(matrix, MOST_STEPS), 10
-        while steps <= MOST_STEPS:
-            _advance(krylov, steps, stop)
-            ritz = krylov.ritz()[0]
-            if krylov.steps < steps and not krylov.invariant:
-                return False
-            if self._raised(krylov, ritz, lift, failure) <= 0:
-                return True
-            if not relative_error_after(MOST_STEPS, matrix.size, failure) * lift < -ritz or krylov.invariant:
-                return False
-            steps = int(1.3 * steps)
-        return False
-
-    def _next_failure(self) -> float:
-        self.runs += 1
-        return FAILURE / (self.runs * (self.runs + 1))  # these add up to FAILURE
-
-    def _started(self, matrix: SlicedMatrix, steps: int) -> Krylov:
-        krylov = Krylov(matrix, steps, keep_basis=False)
-        krylov.start(self.rng.standard_normal(matrix.size))
-        return krylov
-
-    @staticmethod
-    def _raised(krylov: Krylov, ritz: float, lift: float, failure: float) -> float:
-        steps = krylov.capacity if krylov.invariant else krylov.steps  # further steps would find nothing new
-        error = relative_error_after(steps, krylov.matrix.size, failure)
-        return (ritz + lift) / (1 - error) - lift + MARGIN * max(abs(lift), 1) if error < 1 else np.inf
+    low, high = -size, 0.0 if growth >= goal else 4 * size
+    if not is_proved(high):
+        return math.inf
+    for _ in range(BISECTIONS):
+        middle = (low + high) / 2
+        low, high = (low, middle) if is_proved(middle) else (middle, high)
+    return high

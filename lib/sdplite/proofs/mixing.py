@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.problems.graph import Graph
 from sdplite.problems.mixing import squared_lengths
 from sdplite.proofs.rounding import UNIT_ROUNDOFF, above, below, enclose_dot, enclose_product, overestimate
-from sdplite.proofs.spectrum import SparsePlusOnes
 
 
 def lower_bound(graph: Graph, factor: Array) -> float:
@@ -24,11 +24,11 @@ def lower_bound(graph: Graph, factor: Array) -> float:
     return max(below(value / longest, 2), 0.0) if math.isfinite(value / longest) else 0.0
 
 
-def gap_matrix(graph: Graph, rates: Array, spectral_gap: float) -> SparsePlusOnes:
+def gap_matrix(graph: Graph, rates: Array, spectral_gap: float) -> SparseLowRank:
     """L(rates) − gap·I + 2·gap·11ᵀ/n, with its diagonal rounded down. If it is semidefinite, λ₂ ≥ `spectral_gap`."""
     adjacency = graph.adjacency(rates)
     diagonal = enclose_product(adjacency, np.ones(graph.nodes), -spectral_gap).lowest
-    return SparsePlusOnes(diagonal, -adjacency, 2 * spectral_gap / graph.nodes)
+    return SparseLowRank(diagonal, -adjacency, np.ones((graph.nodes, 1)), np.array([2 * spectral_gap / graph.nodes]))
 
 
 def gap_from_diameter(graph: Graph, rates: Array) -> float:
@@ -38,13 +38,6 @@ def gap_from_diameter(graph: Graph, rates: Array) -> float:
 
 def upper_bound(graph: Graph, rates: Array, spectral_gap: float) -> float:
     """Σd²w/λ₂ for rates w ≥ 0 whose λ₂ is proved to be at least `spectral_gap`."""
-    return above(enclose_dot(graph.weights, rates).highest / spectral_gap, 1)
-
-
-def estimated_upper(graph: Graph, rates: Array, near: float, steps: int, rng: np.random.Generator) -> float:
-    """Σd²w/λ₂ as Lanczos sees it, which is too low and no bound. It should be `near` this value."""
-    if not (budget := float(graph.weights @ rates)) > 0:
+    if not (rates.min() >= 0 and spectral_gap > 0):
         return math.inf
-    direction = gap_matrix(graph, rates, budget / near).lowest_direction(steps, rng)
-    energy = rates @ np.square(direction[graph.tails] - direction[graph.heads])
-    return float(budget * graph.nodes * direction.var() / energy) if energy > 0 else math.inf
+    return above(enclose_dot(graph.weights, rates).highest / spectral_gap, 1)

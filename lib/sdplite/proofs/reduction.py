@@ -7,7 +7,10 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.linalg.sliced import THREADED_FROM
 from sdplite.problems.graph import Graph
+from sdplite.proofs.maxcut import dual_value
 from sdplite.proofs.rounding import Enclosure, enclose_dot, overestimate
+
+NEGLIGIBLE = 1e-30  # of the largest weight: a smaller one vanishes in every sum, and float32 cannot hold its square
 
 
 def _near_neighbours(graph: Graph) -> Array:
@@ -24,7 +27,7 @@ class Reduction:
         largest = np.abs(graph.weights).max(initial=0)
         self.unit = float(2.0 ** np.floor(np.log2(largest))) if largest else 1.0  # a power of 2 scales without error
         tails, heads, weights = graph.tails, graph.heads, graph.weights / self.unit
-        present = np.abs(weights) > 1e-30  # smaller weights vanish in every sum, and float32 cannot hold their squares
+        present = np.abs(weights) > NEGLIGIBLE
         self._left_out = Graph(graph.nodes, tails[~present], heads[~present], graph.weights[~present])
         if not present.all():
             tails, heads, weights = tails[present], heads[present], weights[present]
@@ -61,6 +64,17 @@ class Reduction:
     def reduce_dual(self, dual: Array) -> Array:
         """About the inverse of `expand_dual`."""
         return (dual - self._beyond_the_core)[self.kept] / self.unit + self.core.offset_share
+
+    def dual_without_offset(self, dual: Array) -> Array:
+        """For the core without its offset, rounded down."""
+        return Enclosure(dual).plus(-self._beyond_the_core).lowest[self.kept] / self.unit
+
+    def value_when_raised(self, dual: Array, feasible: Array) -> float:
+        """The value of the user's dual vector, once it is raised to at least a `feasible` one of that core."""
+        lacking = np.maximum(self._beyond_the_core - dual, 0)  # of an isolated vertex
+        lacking[self.kept] = np.maximum(feasible - self.dual_without_offset(dual), 0) * self.unit
+        value = Enclosure(dual_value(self.graph, dual))
+        return float(value.plus(overestimate(lacking.sum())).highest if lacking.any() else value.middle)
 
     @cached_property
     def _beyond_the_core(self) -> Array:

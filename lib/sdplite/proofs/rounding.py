@@ -1,14 +1,13 @@
 """Arithmetic that knows its own error. An `Enclosure` holds the exact answer; exact answers stay exact."""
 
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from sdplite.arrays import Array
+from sdplite.arrays import UNIT_ROUNDOFF, Array
 from sdplite.kernels.compensated import UNDERFLOW, enclose_rows
-
-UNIT_ROUNDOFF = 2.0**-53
 
 
 class Enclosure(NamedTuple):
@@ -59,6 +58,18 @@ def enclose_product(matrix: sparse.csr_array, vector: Array, start: Array | floa
     pattern = np.asarray(matrix.indptr, np.int64), np.asarray(matrix.indices, np.int64)
     numbers = map(_for_the_kernel, (matrix.data, vector, start + np.zeros(matrix.shape[0])))
     return Enclosure(*enclose_rows(*pattern, *numbers))
+
+
+def exactly_zero(matrix: sparse.csr_array, vector: Array, product: Enclosure) -> Array:
+    """Which entries of matrix·vector are exactly 0. Rational arithmetic decides where its enclosure cannot."""
+    is_zero = (product.middle == 0) & (product.radius == 0)
+    for row in np.flatnonzero(
+        (np.abs(product.middle) <= product.radius) & (product.radius > 0) & (product.radius < np.inf)
+    ):
+        own = slice(*matrix.indptr[row : row + 2])
+        factors = zip(matrix.data[own].tolist(), vector[matrix.indices[own]].tolist())
+        is_zero[row] = not sum(Fraction(left) * Fraction(right) for left, right in factors) and not product.middle[row]
+    return is_zero
 
 
 def enclose_dot(left: Array, right: Array | float = 1.0, start: float = 0.0) -> Enclosure:

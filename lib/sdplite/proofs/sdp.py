@@ -1,7 +1,7 @@
 """What a matrix Y, multipliers y or a ray prove about a block SDP, from the problem's data alone."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 
 import numpy as np
@@ -18,39 +18,44 @@ from sdplite.proofs.equations import nearby_solution
 from sdplite.proofs.redundancy import Dependence
 from sdplite.proofs.rounding import Enclosure, enclose_dot, enclose_product, overestimate, root_exponents
 
+RAY_NOISE, RAY_BITS = 1e-7, 24  # a tidied ray drops entries below this share of its largest, and keeps this many bits
+MAIN_ROW_SHARES = 0, 1e-7, 1e-3  # of a primal ray's largest diagonal entry; rows with less are taken for noise
+FITTING_STEPS, WORST_MISFIT = 50, 0.7  # for multipliers with Σ yᵢFᵢ near I; any misfit below 1 leaves it definite
+LEAST_EXPONENT = -2000  # below that of any float
+
 
 class SDPProof:
     """Points are the user's, with matrices flat. Inside, blocks are split as far as the data allow."""
 
-    def __init__(self, users: BlockSDP) -> None:
+    def __init__(self, users: BlockSDP, stop: Callable[[], bool] = lambda: False) -> None:
         self.regrouping = Regrouping(users.symmetrised(), split=True)
         self.sdp = sdp = self.regrouping.sdp
         self.sizes, self.diagonal = sdp.block_sizes, diagonal_places(sdp.block_sizes)
         self.cost, self.constraints = sdp.matrices[:1], sdp.matrices[1:]
         self.exponents = equilibrate(sdp)
-        self.dependence = Dependence(self.constraints, sdp.rhs, entry_exponents(self.sizes, self.exponents))
+        self.dependence = Dependence(self.constraints, sdp.rhs, entry_exponents(self.sizes, self.exponents), stop)
 
     @property
-    def assumption(self) -> str:
-        """What a lower bound takes for granted, if anything."""
-        repeats = np.flatnonzero(self.dependence.redundant & (np.diff(self.constraints.indptr) > 0)) + 1
-        if not len(repeats):
-            return ""
-        numbers = ", ".join(map(str, repeats[:5])) + (", ..." if len(repeats) > 5 else "")
-        return f"the lower bound leaves out constraints that repeat a combination of others to 14 digits ({numbers})"
+    def left_out(self) -> Array:
+        """The constraints that repeat others only nearly, and that a lower bound leaves out all the same."""
+        return np.flatnonzero(self.dependence.redundant & ~self.dependence.exact)
 
     def lower(self, primal: Array) -> Bound | None:
         """The value of an exactly feasible matrix near Y, rounded down, if there is provably one.
 
-        With c = 0 the bound is at least 0, the value of the zero matrix.
+        The bound's point is Y after its projection. With c = 0 the bound is at least 0, the value of the zero matrix.
         """
-        value = self._value_nearby(primal[self.regrouping.places], self.sdp.rhs)
-        if not self.sdp.rhs.any():
-            value = max(value, 0.0)
-        return Bound(value, primal) if math.isfinite(value) else None
+        value, nearby = self._value_nearby(primal[self.regrouping.places], self.sdp.rhs)
+        if not self.sdp.rhs.any() and not value > 0:
+            return Bound(0.0, np.zeros(len(primal)))
+        if not math.isfinite(value):
+            return None
+        projected = primal.copy()
+        projected[self.regrouping.places] = nearby
+        return Bound(value, projected, "conditional" if len(self.left_out) else "exact")
 
     def upper(self, multipliers: Array) -> Bound | None:
-        """cᵀy, rounded up, if Σ yᵢFᵢ − F₀ ⪰ 0 is proved for these multipliers or for some a hair further inside."""
+        """cᵀy, rounded up, if Σ yᵢFᵢ − F₀ ⪰ 0 is proved for this y, or for one a rounding error further inside."""
         for trial in self._further_inside(multipliers, cost_weight=1.0):
             if math.isfinite(value := self._dual_value_nearby(trial, cost_weight=1.0)):
                 return Bound(value, trial)
@@ -61,8 +66,8 @@ class SDPProof:
         if not self.sdp.rhs @ ray < 0:
             return False
         sizes = np.abs(np.ldexp(ray, -self._scaled_constraints[1]))
-        mantissas, exponents = np.frexp(np.where(sizes > 1e-7 * sizes.max(), ray / abs(ray[sizes.argmax()]), 0))
-        tidied = np.ldexp(np.round(mantissas * 2**24), exponents - 24)
+        mantissas, exponents = np.frexp(np.where(sizes > RAY_NOISE * sizes.max(), ray / abs(ray[sizes.argmax()]), 0))
+        tidied = np.ldexp(np.round(mantissas * 2**RAY_BITS), exponents - RAY_BITS)
         trials = (*self._further_inside(ray, cost_weight=0.0), tidied)
         return any(self._dual_value_nearby(trial, cost_weight=0.0) < 0 for trial in trials)
 
@@ -72,27 +77,30 @@ class SDPProof:
         if not (self.cost @ ray)[0] > 0:
             return False
         sizes = np.ldexp(ray[self.diagonal], -2 * self.exponents)
-        main_rows = (sizes > share * sizes.max() for share in (0, 1e-7, 1e-3))
+        main_rows = (sizes > share * sizes.max() for share in MAIN_ROW_SHARES)
         return any(
-            self._value_nearby(np.where(self._entries_within(rows), ray, 0), 0 * self.sdp.rhs) > 0
+            self._value_nearby(np.where(self._entries_within(rows), ray, 0), 0 * self.sdp.rhs)[0] > 0
             for rows in {rows.tobytes(): rows for rows in main_rows}.values()
         )
 
     def _entries_within(self, rows: Array) -> Array:
         return entry_exponents(self.sizes, rows.astype(np.int8)) == 2
 
-    def _value_nearby(self, primal: Array, rhs: Array) -> float:
-        """Project Y onto the constraints, and prove that the exact solution next to it is semidefinite. Or −∞."""
+    def _value_nearby(self, primal: Array, rhs: Array) -> tuple[float, Array]:
+        """Project Y onto the constraints, and prove that the exact solution next to it is semidefinite.
+
+        Returns its value, or −∞, and the projection.
+        """
         primal = symmetric_part(self.sizes, primal)
         diagonal, kept = primal[self.diagonal], ~self.dependence.redundant
         if not (np.isfinite(primal).all() and (diagonal >= 0).all()):
-            return -math.inf
+            return -math.inf, primal
         present = diagonal > 0  # a row of zeros stays so
         movable = None if present.all() else self._entries_within(present)
         constraints = self.constraints if kept.all() else self.constraints[kept]
         # In Y's own units small rows move little. In the data's, the constraints may be better conditioned.
         own = root_exponents(diagonal)
-        for exponents in (own, self.exponents + (own - self.exponents)[present].max(initial=-2000)):
+        for exponents in (own, self.exponents + (own - self.exponents)[present].max(initial=LEAST_EXPONENT)):
             shifts = entry_exponents(self.sizes, exponents)
             if (found := nearby_solution(constraints, rhs[kept], primal, shifts, movable)) is None:
                 continue
@@ -101,13 +109,13 @@ class SDPProof:
             if distance:  # a matrix of norm δ is at least −δI
                 nearby.radius[self.diagonal[present]] += overestimate(np.ldexp(distance, 2 * exponents[present]))
             if not blocks_are_semidefinite(self.sizes, nearby):
-                return -math.inf
+                return -math.inf, primal
             value = enclose_product(self.cost, primal).plus(*enclose_product(self.cost, correction))
             if distance and self.cost.nnz:
                 cost, [exponent] = scale_matrix(self.cost, shifts)
                 value = value.widened(overestimate(np.ldexp(distance * np.linalg.norm(cost.data), -exponent)))
-            return float(value.lowest[0])
-        return -math.inf
+            return float(value.lowest[0]), nearby.middle
+        return -math.inf, primal
 
     def _dual_value_nearby(self, multipliers: Array, cost_weight: float) -> float:
         """cᵀy if Σ yᵢFᵢ − cost_weight·F₀ ⪰ 0 is proved, or else ∞.
@@ -154,8 +162,8 @@ class SDPProof:
         left, right = entry_ends(self.sizes, used := used_columns(rows))
         if np.count_nonzero(left == right) < len(self.diagonal):
             return None
-        fit, _, _, misfit, *_ = lsqr(rows[:, used].T, (left == right).astype(float), iter_lim=50)
-        return np.ldexp(fit, exponents) if misfit < 0.7 else None
+        fit, _, _, misfit, *_ = lsqr(rows[:, used].T, (left == right).astype(float), iter_lim=FITTING_STEPS)
+        return np.ldexp(fit, exponents) if misfit < WORST_MISFIT else None
 
     @cached_property
     def _scaled_constraints(self) -> tuple[sparse.csr_array, Array]:

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.problems.graph import Graph
 from sdplite.problems.theta import edge_entries
 from sdplite.proofs.rounding import UNIT_ROUNDOFF, above, below, enclose_product, overestimate
-from sdplite.proofs.spectrum import SparsePlusOnes
 
 
 def lower_bound(graph: Graph, factor: Array) -> float:
@@ -34,9 +34,9 @@ def is_stable(graph: Graph, members: Array) -> bool:
     return not (inside[graph.tails] & inside[graph.heads]).any()
 
 
-def slack_matrix(graph: Graph, dual: Array, bound: float) -> SparsePlusOnes:
+def slack_matrix(graph: Graph, dual: Array, bound: float) -> SparseLowRank:
     """bound·I + Y − J. If it is semidefinite, theta is at most `bound`."""
-    return SparsePlusOnes(np.full(graph.nodes, bound), graph.adjacency(dual), -1.0)
+    return SparseLowRank(np.full(graph.nodes, bound), graph.adjacency(dual), np.ones((graph.nodes, 1)), -np.ones(1))
 
 
 def dominant_bound(graph: Graph, dual: Array) -> float:
@@ -45,9 +45,3 @@ def dominant_bound(graph: Graph, dual: Array) -> float:
     distances = np.where((dual == 0) | (dual == 1), distances, np.nextafter(distances, np.inf))
     non_neighbours = graph.nodes - graph.degrees(np.ones(graph.edges))
     return float(enclose_product(graph.adjacency(distances), np.ones(graph.nodes), non_neighbours).highest.max())
-
-
-def estimated_upper(graph: Graph, dual: Array, near: float, steps: int, rng: np.random.Generator) -> float:
-    """λmax(J − Y) as Lanczos sees it, which is too low and no bound. It should be `near` this value."""
-    matrix = slack_matrix(graph, dual, near)
-    return near - matrix.rayleigh_quotient(matrix.lowest_direction(steps, rng))

@@ -3,45 +3,41 @@
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.methods.catalogue import resolve
+from sdplite.methods.contract import Candidate
 from sdplite.problems.graph import Graph
-from sdplite.problems.sdp import BlockSDP
-from sdplite.solvers.maxcut import bound_relaxation
+from sdplite.problems.operator import Operator
+from sdplite.solvers.maxcut import bound_maxcut
 from sdplite.solvers.run import Run
 
-MOST_SWEEPS = 20_000  # before the interior-point method takes over
+MOST_SWEEPS = 20_000  # before the next method takes over
+AIM = 0.9  # of tol, since the points are proved again on the SDP's own data
 
 
-def fixed_diagonal(sdp: BlockSDP) -> Array | None:
-    """d, if there is one block and no constraint but diag Y = d > 0."""
-    order, constraints = sdp.order, sdp.matrices[1:]
-    if sdp.block_sizes != (order,) or sdp.constraints != order or (np.diff(constraints.indptr) != 1).any():
+def fixed_diagonal(problem: Operator) -> Array | None:
+    """d, if the cost is sparse and there is no constraint but diag X = d > 0."""
+    order, constraints = problem.order, problem.coefficients[1:]
+    if len(problem.rhs) != order or problem.at_most.any() or (np.diff(constraints.indptr) != 1).any():
         return None
     by_row = np.argsort(constraints.indices)
-    if not np.array_equal(constraints.indices[by_row], np.arange(order) * (order + 1)) or not constraints.data.all():
+    if problem.terms.vectors.size or not np.array_equal(constraints.indices[by_row], np.arange(order)):
         return None
-    diagonal = (sdp.rhs / constraints.data)[by_row]
+    diagonal = (problem.rhs / constraints.data)[by_row]
     return diagonal if (diagonal > 0).all() else None
 
 
-def lowrank_points(
-    sdp: BlockSDP, diagonal: Array, tol: float, run: Run, rng: np.random.Generator
-) -> tuple[Array, Array]:
-    """A flat Y and multipliers that should prove `tol`. They are yet to be proved on the SDP's own data."""
-    order, roots, cost, constraints = sdp.order, np.sqrt(diagonal), sdp.matrices[:1], sdp.matrices[1:]
-    rows, columns = np.divmod(cost.indices, order)
-    values, above, on = cost.data * roots[rows] * roots[columns], rows < columns, rows == columns
-    graph = Graph.from_edges(
-        order, rows[above], columns[above], -4 * values[above], None, sdp.name, float(values.sum())
-    )
+def lowrank_points(problem: Operator, diagonal: Array, tol: float, run: Run, rng: np.random.Generator) -> Candidate:
+    """A factor and multipliers that should prove `tol`."""
+    terms, roots = problem.terms, np.sqrt(diagonal)
+    on_diagonal, on_pairs, _ = terms.split(problem.coefficients[:1].toarray()[0])
+    on_diagonal, on_pairs = on_diagonal * diagonal, on_pairs * roots[terms.tails] * roots[terms.heads]
+    offset = float(on_diagonal.sum() + 2 * on_pairs.sum())
+    graph = Graph.from_edges(problem.order, terms.tails, terms.heads, -4 * on_pairs, None, "sdp", offset)
 
     users_limit, run.max_iterations = run.max_iterations, min(run.max_iterations, MOST_SWEEPS)
-    relaxation = bound_relaxation(graph, "lowrank", 0.9 * tol, run, rng)
+    relaxation = bound_maxcut(graph, resolve("lowrank"), AIM * tol, run, rng)
     run.max_iterations, run.unit = users_limit, 1.0
 
-    lift = 0.02 * tol  # a proof needs a definite Y
-    factor = relaxation.factor * (roots * np.sqrt(1 - lift))[:, None]
-    primal = factor @ factor.T
-    np.fill_diagonal(primal, diagonal)
     # The graph's cost has the SDP's trace, but spreads it otherwise over the diagonal.
-    dual = relaxation.dual - graph.degrees() / 4 - graph.offset_share + np.bincount(rows[on], values[on], order)
-    return primal.ravel(), dual[constraints.indices // (order + 1)] / sdp.rhs
+    dual = relaxation.dual - graph.degrees() / 4 - graph.offset_share + on_diagonal
+    return Candidate(relaxation.factor * roots[:, None], dual[problem.coefficients[1:].indices] / problem.rhs)

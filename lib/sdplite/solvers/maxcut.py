@@ -1,4 +1,4 @@
-"""`solve_maxcut`: any of the four methods, with a proved interval and a cut."""
+"""`solve_maxcut`: any method, with a proved interval and a cut."""
 
 from typing import Any
 
@@ -6,15 +6,18 @@ import numpy as np
 
 from sdplite.datasets.lookup import load_graph
 from sdplite.methods.anneal import anneal_cut
-from sdplite.methods.contract import Request
+from sdplite.methods.catalogue import resolve
+from sdplite.methods.contract import Method
 from sdplite.problems.graph import Graph
-from sdplite.problems.kinds import ANNEAL, KINDS
+from sdplite.problems.kinds import ANNEAL, MAX_MEMORY
 from sdplite.problems.maxcut import MaxCut, zero_scale
 from sdplite.problems.result import Result
 from sdplite.problems.solutions import MaxCutSolution
 from sdplite.proofs.maxcut import cut_limit, cut_weight, dual_value
 from sdplite.proofs.reduction import Reduction
 from sdplite.solvers.bounds.maxcut import MaxCutBounds
+from sdplite.solvers.choice import require_fit
+from sdplite.solvers.given import presolved
 from sdplite.solvers.options import checked_generator, checked_run, require_count, require_moderate
 from sdplite.solvers.run import Progress, Run
 
@@ -25,7 +28,7 @@ ROUNDING_LIMIT = (
 
 def solve_maxcut(
     graph: Graph | Any,
-    method: str = "lowrank",
+    method: Any = "lowrank",
     *,
     tol: float | None = None,
     time_limit: float | None = None,
@@ -38,9 +41,10 @@ def solve_maxcut(
     """Bound max ⟨L/4, X⟩ over X ⪰ 0 with diag X = 1 from both sides, and round the answer to a cut.
 
     `graph` is a Graph, a file, a Gset name, a networkx graph or an adjacency matrix. `method` is "lowrank",
-    "frank-wolfe", "homotopy" or "cgal", each with its own default for the relative gap `tol`. `repeats="sum"` adds up
-    parallel edges. `progress` is called with each row of the trace. A limit or Ctrl-C returns the bounds so far.
-    `anneal` is the number of sweeps of simulated annealing that improve the rounded cut.
+    "frank-wolfe", "lagrangian", "homotopy" or "cgal", each with its own default for the relative gap `tol`; or an
+    object of `sdplite.methods`, a generator of your own, or "file.py:name". `repeats="sum"` adds up parallel edges.
+    `progress` is called with each row of the trace. A limit or Ctrl-C returns the bounds so far. `anneal` is the number
+    of sweeps of simulated annealing that improve the rounded cut.
 
     The result has the `factor` V (n × r) with X = VVᵀ, the `dual` vector (n), and a `partition` with its `cut_value`.
 
@@ -50,28 +54,32 @@ def solve_maxcut(
     ('solved', 4.52, 4.0)
     """
     require_count("anneal", anneal)
-    _, tol = KINDS["maxcut"].choose(method, tol)
+    chosen = resolve(method, "maxcut")
+    tol = chosen.tol if tol is None else tol
     rng, graph = checked_generator(seed), load_graph(graph, repeats)
-    require_moderate(graph.name, graph.weights)
     run = checked_run(tol, max_iterations, time_limit, progress)
     with run.catching_interrupts():
-        return bound_relaxation(graph, method, tol, run, rng, anneal)
+        return bound_maxcut(graph, chosen, tol, run, rng, anneal)
 
 
-def bound_relaxation(
-    graph: Graph, method: str, tol: float, run: Run, rng: np.random.Generator, anneal: int = 0
+def bound_maxcut(
+    graph: Graph, method: Method, tol: float, run: Run, rng: np.random.Generator, anneal: int = 0, at_most: bool = False
 ) -> Result:
     """Run a method on the graph's core, round its factor, and carry both back to the graph."""
+    require_moderate(graph.name, graph.weights)
     reduction = Reduction(graph)
-    problem, run.unit = MaxCut(reduction.core), reduction.unit
+    problem = MaxCut(reduction.core, at_most, reduction.unit)
+    require_fit(method, problem, graph.name, MAX_MEMORY)
+    run.unit = reduction.unit
     bounds, notes = MaxCutBounds(problem, tol, run, rng), []
-    if not bounds.finished:
-        candidates, _ = KINDS["maxcut"].choose(method, tol)
-        bounds.follow(candidates(problem, Request(tol, rng, run.out_of_time)))
-        bounds.round(bounds.lower.point)
+    if problem.nodes and bounds.wants_more:
+        bounds.pursue(presolved(method, lambda factor: factor[reduction.kept], reduction.reduce_dual))
+        if not run.checkpoints:  # an experiment asks what the method's own points prove
+            bounds.round(bounds.lower.point)
         if anneal and bounds.cut_value + problem.graph.offset < bounds.upper.value:
             notes += _anneal_cut(bounds, anneal)
-    bounds.record()
+    if not (run.checkpoints and run.rows):
+        bounds.record()
     if bounds.at_rounding_limit and bounds.gap > tol:
         notes.append(ROUNDING_LIMIT)
 
@@ -82,7 +90,7 @@ def bound_relaxation(
     cut_value = float(cut_weight(graph, sides).middle)
     solution = MaxCutSolution(factor, dual, sides, cut_value, graph.labels, cut_limit(graph, bounds.upper.value))
     residual = np.abs(np.einsum("ij,ij->i", factor, factor) - 1).max(initial=0)
-    return bounds.build_result(method, solution, residual, message="; ".join(notes))
+    return bounds.build_result(method.name, solution, residual, message="; ".join(notes))
 
 
 def _anneal_cut(bounds: MaxCutBounds, sweeps: int) -> list[str]:

@@ -1,24 +1,12 @@
 """Checks of the options that all solving functions share."""
 
 import math
-from numbers import Integral, Real
 
 import numpy as np
 
 from sdplite.arrays import Array
-from sdplite.problems.errors import InputError
+from sdplite.problems.errors import InputError, require_count, require_positive
 from sdplite.solvers.run import Progress, Run
-
-
-def require_positive(name: str, value: object, below: float = math.inf) -> None:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < below:
-        limits = f"above 0 and below {below:g}" if below < math.inf else "above 0"
-        raise InputError(f"{name} must be a number {limits}, not {value!r}")
-
-
-def require_count(name: str, value: object, least: int = 0) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")
 
 
 def require_moderate(name: str, *arrays: Array) -> None:
@@ -28,8 +16,11 @@ def require_moderate(name: str, *arrays: Array) -> None:
             raise InputError(f"its largest entry is {largest:g}: scale the data to between 1e-100 and 1e100", name)
 
 
-def checked_run(tol: float, max_iterations: int, time_limit: float | None, progress: Progress | None = None) -> Run:
-    require_positive("tol", tol, below=1)
+def checked_run(
+    tol: float | None, max_iterations: int, time_limit: float | None, progress: Progress | None = None
+) -> Run:
+    if tol is not None:
+        require_positive("tol", tol, below=1)
     require_count("max_iterations", max_iterations)
     if time_limit is not None and time_limit != math.inf:
         require_positive("time_limit", time_limit)

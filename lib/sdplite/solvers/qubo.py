@@ -6,20 +6,22 @@ from typing import Any
 import numpy as np
 
 from sdplite.io.qubo import as_qubo
-from sdplite.problems.kinds import ANNEAL, KINDS
+from sdplite.methods.catalogue import resolve
+from sdplite.methods.contract import Method
+from sdplite.problems.kinds import ANNEAL
 from sdplite.problems.maxcut import zero_scale
 from sdplite.problems.qubo import Qubo
 from sdplite.problems.result import Result, relative_gap
 from sdplite.problems.solutions import QuboSolution
 from sdplite.proofs.qubo import AsMaxCut, objective
-from sdplite.solvers.maxcut import ROUNDING_LIMIT, bound_relaxation
+from sdplite.solvers.maxcut import ROUNDING_LIMIT, bound_maxcut
 from sdplite.solvers.options import checked_generator, checked_run, require_count, require_moderate
-from sdplite.solvers.run import Progress
+from sdplite.solvers.run import Progress, Run
 
 
 def solve_qubo(
     problem: Qubo | Any,
-    method: str = "lowrank",
+    method: Any = "lowrank",
     *,
     maximize: bool = False,
     spin: bool = False,
@@ -41,15 +43,20 @@ def solve_qubo(
     >>> result.assignment, result.best_value, result.lower <= -2
     ({'a': 0, 'b': 1}, -2.0, True)
     """
-    _, tol = KINDS["qubo"].choose(method, tol)
+    chosen = resolve(method, "qubo")
+    tol = chosen.tol if tol is None else tol
     require_count("anneal", anneal)
     rng, qubo = checked_generator(seed), as_qubo(problem, maximize=maximize, spin=spin, repeats=repeats)
-    require_moderate(qubo.name, np.r_[qubo.linear, qubo.couplings])
-    run, posed = checked_run(tol, max_iterations, time_limit, progress), AsMaxCut(qubo)
-    run.negated = not qubo.maximize
+    run = checked_run(tol, max_iterations, time_limit, progress)
     with run.catching_interrupts():
-        cut = bound_relaxation(posed.graph, method, tol, run, rng, anneal)
+        return bound_qubo(qubo, chosen, tol, run, rng, anneal)
 
+
+def bound_qubo(qubo: Qubo, method: Method, tol: float, run: Run, rng: np.random.Generator, anneal: int = 0) -> Result:
+    require_moderate(qubo.name, np.r_[qubo.linear, qubo.couplings])
+    posed = AsMaxCut(qubo)
+    run.negated = not qubo.maximize
+    cut = bound_maxcut(posed.graph, method, tol, run, rng, anneal)
     values, (lower, upper) = posed.assignment(cut.sides), posed.interval(cut.lower, cut.upper)
     solution = QuboSolution(
         cut.factor, cut.dual, cut.sides, values, objective(qubo, values), qubo.maximize, qubo.spin, qubo.labels

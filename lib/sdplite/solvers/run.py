@@ -1,5 +1,6 @@
 """The clock, the limits and the trace of one solver run."""
 
+import bisect
 import contextlib
 import math
 import signal
@@ -29,11 +30,29 @@ class Run:
         self.unit = 1.0  # a solver that has rescaled its problem sets this, to record values in the user's units
         self.negated = False  # and one that maximises the negative of what the user minimises sets this
         self.rows: list[dict[str, float]] = []
+        self.checkpoints: list[int] = []  # if there are any, the bounds are proved at these iterations, and only there
+        self.stops_at_tol = True
+        self._checkpoints_passed = 0
         self._started = time.perf_counter()
+        self._stopped_at: float | None = None
 
     @property
     def seconds(self) -> float:
-        return time.perf_counter() - self._started
+        return (self._stopped_at or time.perf_counter()) - self._started
+
+    def passes_checkpoint(self) -> bool:
+        """Whether it has done so since it was last asked."""
+        earlier, self._checkpoints_passed = self._checkpoints_passed, bisect.bisect(self.checkpoints, self.iterations)
+        return self._checkpoints_passed > earlier
+
+    @contextlib.contextmanager
+    def off_the_clock(self) -> Iterator[None]:
+        self._stopped_at = stopped_at = time.perf_counter()
+        try:
+            yield
+        finally:
+            self._started += time.perf_counter() - stopped_at
+            self._stopped_at = None
 
     @property
     def seconds_left(self) -> float:

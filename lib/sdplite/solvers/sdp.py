@@ -1,45 +1,30 @@
 """`solve_sdp`: a general block SDP, with a proved interval or a checked reason why not."""
 
-import contextlib
+from dataclasses import fields, replace
 from typing import Any
 
+import numpy as np
+
 from sdplite.io.objects import as_sdp
-from sdplite.linalg.blas import one_blas_thread
-from sdplite.methods.contract import Request
-from sdplite.methods.dd_sdd.memory import memory_estimate as dd_sdd_memory
-from sdplite.methods.dd_sdd.method import PhaseSettings, quickest
-from sdplite.methods.interior_point.method import memory_estimate as interior_point_memory
-from sdplite.problems.errors import InputError, require_choice
-from sdplite.problems.kinds import CENTERINGS, KINDS, MAX_MEMORY
-from sdplite.problems.regrouping import Regrouping
+from sdplite.methods.catalogue import resolve
+from sdplite.problems.errors import InputError, require_positive
+from sdplite.problems.kinds import MAX_MEMORY
 from sdplite.problems.result import Result
 from sdplite.problems.sdp import BlockSDP
-from sdplite.solvers.bounds.sdp import SDPBounds
-from sdplite.solvers.fixed_diagonal import fixed_diagonal, lowrank_points
-from sdplite.solvers.options import checked_generator, checked_run, require_count, require_moderate, require_positive
-from sdplite.solvers.run import Progress
-
-CONES = ("sdd", "dd")
-THREADS_FROM = 400  # the order of a block or of the Schur matrix from which BLAS gains by threads
+from sdplite.solvers.choice import is_auto
+from sdplite.solvers.options import checked_generator, checked_run, require_moderate
+from sdplite.solvers.run import Progress, Run
+from sdplite.solvers.sdp_run import SDPRun
 
 
-def _require_memory(sdp: BlockSDP, needed_bytes: float, max_memory: float) -> None:
-    if (needed := needed_bytes / 1e9) > max_memory:
-        cause = f"this problem needs up to {needed:.3g} GB, above the limit of {max_memory:g} GB; "
-        cause += "--max-memory GB (max_memory= in Python) lifts the limit"
-        if sdp.as_maxcut() is not None:
-            cause += ". It is a Max-Cut relaxation, which `sdplite maxcut` solves in far less"
-        raise InputError(cause, sdp.name)
-
-
-def _phase_settings(cone: str, centering: str | None, decrease_steps: int | None) -> PhaseSettings:
-    centering, decrease_steps = (
-        "fast" if centering is None else centering,
-        1 if decrease_steps is None else decrease_steps,
-    )
-    require_choice("centering", centering, CENTERINGS)
-    require_count("decrease_steps", decrease_steps, least=1)
-    return quickest(cone, decrease_steps) if centering == "fast" else PhaseSettings(cone, centering, decrease_steps)
+def _with_settings(method: Any, **settings: Any) -> Any:
+    """The settings that have flags of their own, in the method that they belong to."""
+    if not (given := {name: value for name, value in settings.items() if value is not None}):
+        return method if is_auto(method) else resolve(method, "sdp")
+    chosen = resolve("sdd" if is_auto(method) else method, "sdp")
+    if not set(given) <= {field.name for field in fields(chosen)}:
+        raise InputError(f"centering and decrease_steps are settings of sdd and dd, not of {chosen.name}")
+    return replace(chosen, **given)
 
 
 def solve_sdp(
@@ -47,7 +32,7 @@ def solve_sdp(
     constraints: Any = None,
     rhs: Any = None,
     *,
-    method: str = "auto",
+    method: Any = "auto",
     centering: str | None = None,
     decrease_steps: int | None = None,
     tol: float | None = None,
@@ -62,10 +47,9 @@ def solve_sdp(
     `problem` is a BlockSDP, an SDPA file, or the matrix F₀ with the list `constraints` and the vector `rhs`. A matrix
     is dense or sparse, or a list of blocks in which a vector stands for a diagonal block. `max_memory` is in GB.
 
-    `method` is "interior-point", or the DD/SDD paper's "sdd" or "dd". "auto" takes the low-rank Max-Cut solver if the
-    constraints only fix the diagonal, and otherwise "interior-point". An iteration of "sdd" and "dd" is
-    `decrease_steps` decrease steps (1) and a `centering` phase, "fast" or as in the "paper". Giving either of these
-    without a method means "sdd". Only the low-rank solver draws random numbers, from `seed`.
+    `method` is "interior-point", "lagrangian", "scs", "cgal", "homotopy", the DD/SDD paper's "sdd" or "dd", or your
+    own. "auto" chooses by the problem's size and structure. An iteration of "sdd" and "dd" is `decrease_steps` decrease
+    steps (1) and a `centering` phase, "fast" or as in the "paper". Giving either of these without a method means "sdd".
 
     The largest eigenvalue of F₀ is the maximum under tr Y = 1:
 
@@ -73,34 +57,17 @@ def solve_sdp(
     >>> result.status, result.lower <= 3 <= result.upper
     ('solved', True)
     """
-    has_phase_settings = centering is not None or decrease_steps is not None
-    if method == "auto" and has_phase_settings:
-        method = "sdd"
-    candidates, tol = KINDS["sdp"].choose("interior-point" if method == "auto" else method, tol)
-    if has_phase_settings and method not in CONES:
-        raise InputError(f"centering and decrease_steps are settings of sdd and dd, not of {method}")
-    settings = [_phase_settings(method, centering, decrease_steps)] if method in CONES else []
+    method = _with_settings(method, centering=centering, decrease_steps=decrease_steps)
     require_positive("max_memory", max_memory)
     rng, sdp = checked_generator(seed), as_sdp(problem, constraints, rhs)
     run = checked_run(tol, max_iterations, time_limit, progress)
-    require_moderate(sdp.name, sdp.matrices.data, sdp.rhs)
+    with run.catching_interrupts():
+        return bound_sdp(sdp, method, tol, run, rng, max_memory)
 
-    diagonal = fixed_diagonal(sdp) if method == "auto" else None
-    if method in CONES:
-        _require_memory(sdp, dd_sdd_memory(sdp), max_memory)
-    else:
-        whole = 8.0 * sdp.matrices.shape[1]  # one matrix with the user's blocks
-        _require_memory(sdp, (6 if diagonal is None else 12) * whole, max_memory)
-        needed = 6 * whole + interior_point_memory(Regrouping(sdp, split=True).sdp)
-        if diagonal is None:
-            _require_memory(sdp, needed, max_memory)
 
-    threaded = method not in CONES and max(*sdp.block_sizes, sdp.constraints) >= THREADS_FROM
-    with run.catching_interrupts(), contextlib.nullcontext() if threaded else one_blas_thread():
-        bounds = SDPBounds(sdp, tol, run, split=method not in CONES)
-        if diagonal is not None:
-            bounds.offer(*lowrank_points(sdp, diagonal, tol, run, rng))
-            if bounds.finished or run.ended_by is not None or needed > 1e9 * max_memory:
-                return bounds.result("lowrank")
-        bounds.follow(candidates(bounds.presolve.problem, Request(tol, rng, run.out_of_time), *settings))
-        return bounds.result("interior-point" if method == "auto" else method)
+def bound_sdp(
+    sdp: BlockSDP, method: Any, tol: float | None, run: Run, rng: np.random.Generator, max_memory: float = MAX_MEMORY
+) -> Result:
+    require_moderate(sdp.name, sdp.matrices.data, sdp.rhs, *(sdp.low_rank or ())[1:])
+    solving = SDPRun(sdp, run, rng, max_memory)
+    return solving.automatically(tol) if is_auto(method) else solving.by(method, tol)

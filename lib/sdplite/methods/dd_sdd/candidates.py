@@ -2,12 +2,16 @@
 
 import contextlib
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.methods.blocks import BlockMethod
 from sdplite.methods.contract import Candidate, NoInteriorError, Request
 from sdplite.methods.dd_sdd.drift import restore_feasibility
+from sdplite.methods.dd_sdd.memory import memory_estimate
 from sdplite.methods.dd_sdd.method import Event, PhaseSettings, dd_sdd, quickest
 from sdplite.methods.dd_sdd.program import Program
 from sdplite.methods.dd_sdd.start import (
@@ -17,10 +21,49 @@ from sdplite.methods.dd_sdd.start import (
     main_program,
     multipliers_for_free_variables,
 )
+from sdplite.problems.errors import require_choice, require_count
+from sdplite.problems.kinds import CENTERINGS
+from sdplite.problems.sdp import BlockSDP
 from sdplite.problems.standard import StandardForm
 
 PATIENCE = 8  # phases without progress before the method gives up
+LEAST_GAIN, ROUNDING = 1e-5, 1e-15  # progress must be above this share of what is left to gain, and of the value
+NEARLY_USED = 0.01  # the trace bound binds if less than this share of a mean eigenvalue is left under it
+LARGEST_UNUSED = 1e10  # the bound grows no further, since the constraints would be lost in its rounding error
 Observer = Callable[[Program, Event], None]
+
+
+@dataclass(frozen=True)
+class SDD(BlockMethod):
+    """Algorithm 3.1 of the DD/SDD paper, over scaled diagonally dominant matrices.
+
+    An iteration is `decrease_steps` decrease steps and a `centering` phase, "fast" or as in the "paper".
+    """
+
+    name: ClassVar[str] = "sdd"
+    splits_blocks: ClassVar[bool] = False
+
+    centering: str = "fast"
+    decrease_steps: int = 1
+
+    def __post_init__(self) -> None:
+        require_choice("centering", self.centering, CENTERINGS)
+        require_count("decrease_steps", self.decrease_steps, least=1)
+
+    def on_standard_form(self, problem: StandardForm, request: Request) -> Iterator[Candidate]:
+        if self.centering == "fast":
+            return decrease_and_centre(problem, request, quickest(self.name, self.decrease_steps))
+        return decrease_and_centre(problem, request, PhaseSettings(self.name, self.centering, self.decrease_steps))
+
+    def memory_for(self, sdp: BlockSDP) -> float:
+        return memory_estimate(sdp)
+
+
+@dataclass(frozen=True)
+class DD(SDD):
+    """The same over diagonally dominant matrices, so that a decrease step is a linear program."""
+
+    name: ClassVar[str] = "dd"
 
 
 def decrease_and_centre(
@@ -65,7 +108,7 @@ def _phases(
                 loosen_trace_bound(program)
                 idle = 0
         # What is left to gain is about the working cost, which is the duality gap once there is a dual point.
-        least_gain = max(1e-5 * abs(float(program.slack @ program.point)), 1e-15 * abs(program.value))
+        least_gain = max(LEAST_GAIN * abs(float(program.slack @ program.point)), ROUNDING * abs(program.value))
         idle = 0 if best - program.value > least_gain else idle + 1
         best = min(best, program.value)
         if idle > PATIENCE:
@@ -76,4 +119,4 @@ def _phases(
 def _trace_bound_binds(program: Program) -> bool:
     """Whether little is left under the bound on the trace, and the bound may still grow."""
     unused = program.point[-1] * program.constraints[-1, -1]
-    return bool(unused < 0.01 * program.rhs[-1] / program.order < 1e10)
+    return bool(unused < NEARLY_USED * program.rhs[-1] / program.order < LARGEST_UNUSED)

@@ -10,6 +10,8 @@ from sdplite.arrays import Array
 from sdplite.problems.errors import InputError
 from sdplite.problems.graph import Graph
 
+ASYMMETRY, NEGATIVITY = 1e-12, 1e-10  # up to these relative sizes, they are taken for rounding error
+
 
 @dataclass(frozen=True, eq=False)
 class Cost:
@@ -48,14 +50,14 @@ class Cost:
         """Any PSD matrix with a positive diagonal. Its factor, needed for samples only, is dense."""
         matrix = sparse.csr_array(matrix, dtype=np.float64)
         diagonal = matrix.diagonal()
-        if not (diagonal > 0).all() or abs(matrix - matrix.T).max() > 1e-12 * diagonal.max():
+        if not (diagonal > 0).all() or abs(matrix - matrix.T).max() > ASYMMETRY * diagonal.max():
             raise InputError("the cost matrix must be symmetric and have a positive diagonal")
         coupling = sparse.csr_array(matrix - sparse.diags_array(diagonal))
         coupling.eliminate_zeros()
 
         def root() -> sparse.csr_array:
             values, vectors = np.linalg.eigh(matrix.toarray())
-            if values[0] < -1e-10 * values[-1]:
+            if values[0] < -NEGATIVITY * values[-1]:
                 raise InputError("the cost matrix is not positive semidefinite")
             return sparse.csr_array((vectors * np.sqrt(np.maximum(values, 0))).T)
 

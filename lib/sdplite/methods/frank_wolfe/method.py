@@ -1,6 +1,7 @@
 """Algorithm 2, and the way from its iterate back to the Max-Cut SDP."""
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +12,9 @@ from sdplite.methods.frank_wolfe.cost import Cost
 from sdplite.methods.frank_wolfe.oracle import Oracle
 from sdplite.methods.line_search import minimise_steps
 from sdplite.methods.sketch import Memory
+
+StepRule = Callable[[int], float]  # the length of step t = 0, 1, ..., from 0 to 1
+SHORTEST_TRIAL = 1e-6  # a line search starts from the last step, but from no shorter one
 
 
 @dataclass(frozen=True)
@@ -76,12 +80,17 @@ def step_length(settings: StepSettings, t: int, x: Array, atom: Array, alpha: Ar
 
 
 def frank_wolfe(
-    cost: Cost, oracle: Oracle, settings: StepSettings, memories: Sequence[Memory] = ()
+    cost: Cost, oracle: Oracle, settings: StepSettings, memories: Sequence[Memory] = (), rule: StepRule | None = None
 ) -> Iterator[Iterate]:
-    """Algorithm 2, without end: the caller stops it. Each of `memories` must start at W⁰, and follows W from there."""
+    """Algorithm 2, without end: the caller stops it. Each of `memories` must start at W⁰, and follows W from there.
+
+    A `rule` replaces the step lengths that the settings give.
+    """
     alpha = settings.alpha_scale * cost.valid_alpha()
-    x, best_gap, step, t = cost.diagonal / cost.terms, 1.0, 0.5, 0
-    while True:
+    x = cost.diagonal / cost.terms
+    best_gap = 1.0
+    step = 0.5  # where the first line search starts
+    for t in itertools.count():
         gradient = np.empty_like(x)
         value = value_and_gradient(x, alpha, gradient)  # (10)
         vector = oracle(gradient, settings.accuracy_scale * best_gap)  # Algorithm 3
@@ -91,10 +100,9 @@ def frank_wolfe(
         yield iterate
         if iterate.gap > 0:
             best_gap = min(best_gap, iterate.relative_gap)
-            step = step_length(settings, t, x, atom, alpha, max(step, 1e-6))
+            step = rule(t) if rule else step_length(settings, t, x, atom, alpha, max(step, SHORTEST_TRIAL))
             x = x + step * (atom - x)
             for memory in memories:
                 memory.mix(step, vector)
         else:
             best_gap /= 2  # the oracle's answer was worse than the point itself
-        t += 1

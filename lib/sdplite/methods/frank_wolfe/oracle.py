@@ -10,7 +10,10 @@ from sdplite.linalg.krylov import Krylov
 from sdplite.linalg.sliced import SlicedMatrix
 from sdplite.methods.frank_wolfe.cost import Cost
 
-FEWEST_STEPS, LONGEST_BASIS, RESTARTS = 12, 48, 50
+FEWEST_STEPS = 12  # before the first test: an earlier Ritz pair may pass it without being the top one
+LONGEST_BASIS = 48  # vectors, which bounds the memory
+RESTARTS = 50
+FINEST_ACCURACY = 1e-6  # that float32 reaches
 
 
 class Oracle(Protocol):
@@ -44,7 +47,9 @@ class CostOracle:
     """Lines 5 and 6, from C alone. The eigenvector is found in float32, and v is formed from it in float64."""
 
     def __init__(self, cost: Cost, rng: np.random.Generator, fewest_steps: int = FEWEST_STEPS) -> None:
-        self.matrix, self.rng, self.fewest_steps = SlicedMatrix(cost.coupling, cost.diagonal), rng, fewest_steps
+        self.matrix = SlicedMatrix(cost.coupling, cost.diagonal)
+        self.rng = rng
+        self.fewest_steps = fewest_steps
         self.krylov = Krylov(self.matrix.with_precision(np.float32), min(LONGEST_BASIS, len(cost.diagonal)))
 
     @property
@@ -54,7 +59,7 @@ class CostOracle:
     def eigenvector(self, root: Array, accuracy: float) -> Array:
         """Of diag(root)·C·diag(root)."""
         self.matrix.scale_into(root, self.krylov.matrix)
-        return top_eigenvector(self.krylov, max(accuracy, 1e-6), self.rng, self.fewest_steps)
+        return top_eigenvector(self.krylov, max(accuracy, FINEST_ACCURACY), self.rng, self.fewest_steps)
 
     def __call__(self, gradient: Array, accuracy: float) -> Array:
         root = np.sqrt(gradient)

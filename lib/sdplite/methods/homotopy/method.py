@@ -11,6 +11,7 @@ from sdplite.methods.line_search import minimise_steps
 from sdplite.problems.errors import InputError
 
 _any = np.count_nonzero  # several times quicker than `any` on a few entries
+LEAST_ETA = 1e-15  # in units of Ω; below, nothing is left to gain in float64
 
 
 @dataclass(frozen=True)
@@ -95,10 +96,8 @@ class Homotopy:
 
     def __init__(self, points: Points, settings: Sequence[Setting]) -> None:
         self.points = points
-        self.line_search, self.sigma = (
-            np.array([s.line_search for s in settings]),
-            np.array([s.sigma for s in settings]),
-        )
+        self.line_search = np.array([s.line_search for s in settings])
+        self.sigma = np.array([s.sigma for s in settings])
         self.delta, self.theta, self.stop = np.array(
             [(s.oracle.delta, s.oracle.theta, s.oracle.stop) for s in settings]
         ).T
@@ -124,7 +123,7 @@ class Homotopy:
                 self.t[centred] /= self.sigma[centred]
                 self.eta[centred] *= self.sigma[centred]
                 self.rounds += centred
-                self.active &= self.eta > 1e-15 * self.points.spread  # nothing is left to gain in float64
+                self.active &= self.eta > LEAST_ETA * self.points.spread
             yield moving
 
     def movers(self, centred: Array) -> Array:

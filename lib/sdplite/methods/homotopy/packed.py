@@ -1,4 +1,4 @@
-"""The homotopy's points for Max-Cut and mixing. X is never stored: its value and its slacks are all that matter."""
+"""The homotopy's points on a packing. X is never stored: its value and its slacks are all that matter."""
 
 import numpy as np
 
@@ -20,7 +20,8 @@ class PackedPoints:
     def __init__(self, packing: Packing, runs: int, steps: int | None, memory: Memory | None = None) -> None:
         self.packing, self.steps, self.memory = packing, steps, memory
         self.nu, self.spread = len(packing.capacity), packing.spread
-        self.value, self.slack = np.zeros(runs), np.tile(packing.capacity, (runs, 1))
+        self.value = np.zeros(runs)
+        self.slack = np.tile(packing.capacity, (runs, 1))
         self.multipliers, self.change = np.ones((2, *self.slack.shape))
         self.always_feasible = np.ones(runs, bool)
         self.products = 0

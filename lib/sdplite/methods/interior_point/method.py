@@ -2,19 +2,31 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
+from typing import ClassVar
 
+from sdplite.linalg.elimination import DENSE_FLOP
+from sdplite.methods import mixing_interior
+from sdplite.methods.blocks import BlockMethod
 from sdplite.methods.contract import Candidate, Request
 from sdplite.methods.interior_point.newton import PrimalDualIterate
 from sdplite.methods.interior_point.path import follow_path
 from sdplite.methods.interior_point.program import PrimalDualProgram
 from sdplite.methods.interior_point.rays import dual_rays, primal_rays, suspected_ray
-from sdplite.problems.sdp import BlockSDP, block_starts
+from sdplite.problems.mixing import Mixing
+from sdplite.problems.operator import Operator
+from sdplite.problems.regrouping import component_orders
+from sdplite.problems.sdp import BlockSDP
 from sdplite.problems.standard import StandardForm
 
 WELL_INSIDE = 1e-8  # a gap at which the points are seldom too near the boundary for a proof
 REACHABLE = 1e-9  # a smaller tol may be out of reach, so every good iterate on the way is proved
+GOOD_ITERATE = 1e-4  # its error
+OWN_SHARE = 0.1  # of tol, for problems whose bounds come from a factor: that loses some
+# What a step holds: flat matrices of the user's blocks and of the split ones, Schur matrices, and copies of the data.
+WHOLE_MATRICES, SPLIT_MATRICES, SCHUR_MATRICES, DATA_COPIES = 6, 18, 3, 20
+BLOCK_FLOPS = 12  # of a step, in cubes of a block's order
 
 
 def _candidate(iterate: PrimalDualIterate, tol: float) -> Candidate:
@@ -24,15 +36,16 @@ def _candidate(iterate: PrimalDualIterate, tol: float) -> Candidate:
         partial(program.standard_point, point.primal, point.free),
         partial(program.standard_multipliers, point.multipliers),
         iterate.primal_value,
-        None if tol < REACHABLE and iterate.error < 1e-4 else estimate,
+        None if tol < REACHABLE and iterate.error < GOOD_ITERATE else estimate,
     )
 
 
 def interior_point(problem: StandardForm, request: Request) -> Iterator[Candidate]:
     """One iteration is one predictor-corrector step."""
     program = PrimalDualProgram.of(problem)
-    best, least_error, ray, has_searched = None, math.inf, None, False
-    fallback = None
+    best = fallback = ray = None
+    least_error = math.inf
+    has_searched = False
     for iterate in follow_path(program, request.tol):
         yield (candidate := _candidate(iterate, request.tol))
         if iterate.error < least_error:
@@ -42,7 +55,7 @@ def interior_point(problem: StandardForm, request: Request) -> Iterator[Candidat
         if (ray := suspected_ray(iterate)) is not None:
             yield ray
             if not has_searched:  # if the search proves nothing, the optimum may just be large
-                yield from dual_rays(program) if ray.primal() is None else primal_rays(program)
+                yield from dual_rays(program) if ray.primal_point() is None else primal_rays(program)
                 has_searched = True
     if fallback is not None and least_error > request.tol:  # a wide interval is better than none
         yield fallback
@@ -52,6 +65,36 @@ def interior_point(problem: StandardForm, request: Request) -> Iterator[Candidat
         yield ray
 
 
-def memory_estimate(sdp: BlockSDP) -> float:
-    """Bytes, for the flat matrices of a step and its proof, the Schur matrix with its factor, and the data."""
-    return 8.0 * (18 * block_starts(sdp.block_sizes)[-1] + 3 * sdp.constraints**2 + 20 * sdp.matrices.nnz)
+@dataclass(frozen=True)
+class InteriorPoint(BlockMethod):
+    """A primal-dual path-following method. A step costs the cube of the problem's size, but it takes few steps."""
+
+    name: ClassVar[str] = "interior-point"
+
+    def default_tol(self, problem: Operator | BlockSDP) -> float:
+        return getattr(problem, "customary_tol", self.tol)
+
+    def on_standard_form(self, problem: StandardForm, request: Request) -> Iterator[Candidate]:
+        return interior_point(problem, request)
+
+    def __call__(self, problem: Operator, request: Request) -> Iterator[Candidate]:
+        if isinstance(problem, Mixing):
+            return mixing_interior.interior_point(problem, request)
+        return super().__call__(problem, replace(request, tol=OWN_SHARE * request.tol))
+
+    def memory(self, problem: Operator) -> float:
+        matrices = WHOLE_MATRICES + SPLIT_MATRICES
+        if isinstance(problem, Mixing):
+            return mixing_interior.memory(problem)
+        return 8.0 * (matrices * problem.order**2 + SCHUR_MATRICES * len(problem.rhs) ** 2)
+
+    def memory_for(self, sdp: BlockSDP) -> float:
+        flat = WHOLE_MATRICES * sdp.matrices.shape[1] + SPLIT_MATRICES * (component_orders(sdp) ** 2.0).sum()
+        return 8.0 * (flat + SCHUR_MATRICES * sdp.constraints**2 + DATA_COPIES * sdp.matrices.nnz)
+
+    def step_seconds(self, problem: Operator) -> float:
+        constraints = mixing_interior.working_edges(problem) if isinstance(problem, Mixing) else len(problem.rhs)
+        return DENSE_FLOP * (BLOCK_FLOPS * float(problem.order) ** 3 + float(constraints) ** 3 / 3)
+
+    def step_seconds_for(self, sdp: BlockSDP) -> float:
+        return DENSE_FLOP * (BLOCK_FLOPS * (component_orders(sdp) ** 3.0).sum() + float(sdp.constraints) ** 3 / 3)

@@ -1,1 +1,1 @@
-"""A low-rank augmented Lagrangian, for the problems with one constraint on each edge: mixing and theta."""
+"""A low-rank augmented Lagrangian, for any operator."""

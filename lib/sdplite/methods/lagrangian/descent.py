@@ -1,83 +1,187 @@
-"""The augmented Lagrangian of a model, and the conjugate-gradient steps that lower it.
+"""An operator's augmented Lagrangian as a function of V, and the conjugate-gradient steps that lower it.
 
-With multipliers y and the penalty σ, each edge adds (y + σc)²/2σ to the objective. We call y + σc the edge's
-*pressure*. Under an inequality, a negative pressure counts as 0.
+With the multiplier y and the penalty σ, a constraint that is missed by r adds (y + σr)²/2σ to −⟨F₀, VVᵀ⟩. We call
+y + σr its *pressure*: the multiplier that it is about to get. Under an inequality, a negative pressure counts as 0.
+
+Inside, V's rows, the cost and the constraints are scaled to a size near 1, so that float32 holds them.
 """
 
+import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from sdplite.arrays import Array, aligned_zeros
 from sdplite.kernels import lagrangian as kernels
+from sdplite.kernels.simd import BLOCK
+from sdplite.kernels.threads import share_out
 from sdplite.linalg.sliced import csr_pattern
-from sdplite.methods.lagrangian.models import Model
+from sdplite.methods.lagrangian.preconditioner import Preconditioner
+from sdplite.problems.operator import Operator
 
 SEARCH_ACCURACY = 0.02  # of the slope at the start of a line
+MOST_SEARCH_STEPS = 60
+LONGEST_STRIDE = 4  # a trial step is at most this many times the last, so that it does not jump over a minimum
+WORK_PER_THREAD = 1_500_000  # products; for fewer, waking a thread costs more than it saves
 
 
 class Descent:
-    def __init__(self, model: Model, start: Array, dtype: type) -> None:
-        graph, self.model = model.graph, model
-        self.floor = 0.0 if model.limits_lengths else -np.inf
-        self.multipliers, self.penalty = np.zeros(graph.edges), model.first_penalty
-        numbered = graph.adjacency(np.arange(1, graph.edges + 1, dtype=np.uint32))
-        self._neighbours = (*csr_pattern(numbered), numbered.data - np.uint32(1))
+    def __init__(self, problem: Operator, start: Array, dtype: type, penalty: float = 1.0) -> None:
+        self.problem, self.terms = problem, problem.terms
+        self.penalty = penalty
+        self.length = math.sqrt(problem.typical_diagonal)  # the unit of V
+        self.scales = problem.constraint_scales
+        self.constraints = sparse.csr_array(sparse.diags_array(self.scales) @ problem.coefficients[1:])
+        self.rhs = problem.rhs * self.scales / self.length**2
+        self.cost = problem.coefficients[:1].toarray()[0] / problem.cost_scale
+        self.floor = np.where(problem.at_most, 0.0, -np.inf)
+        self.multipliers = np.zeros(len(self.rhs))
+        self.preconditioner = Preconditioner(problem, self.constraints)
         self._step = 1.0
-        self.restart(start, dtype)
+        self.restart(start / self.length, dtype)
 
     def restart(self, factor: Array, dtype: type) -> None:
-        """Go on from this factor, in this precision."""
-        self.factor, self._direction, self._gradient = (aligned_zeros(factor.shape, dtype) for _ in range(3))
-        self.factor[:] = factor
-        self._linear, self._square, self._weights = (aligned_zeros((self.model.graph.edges,), dtype) for _ in range(3))
+        """Go on from this factor, which is in the inner unit, and in this precision."""
+        terms = self.terms
+        shape = len(factor), -(-factor.shape[1] // BLOCK) * BLOCK
+        self.factor, self._direction, self._scaled = (aligned_zeros(shape, dtype) for _ in range(3))
+        self.factor[:, : factor.shape[1]] = self.preconditioner.within_face(factor)
+        self._measures: Any = None
+        self._vectors = np.ascontiguousarray(terms.vectors, dtype)
+        self._rows = (*csr_pattern(self.constraints), self.constraints.data.astype(dtype))
+        self._negated_cost = (-self.cost).astype(dtype)
+        self._weights, self._linear, self._square = (aligned_zeros((len(terms),), dtype) for _ in range(3))
+        self._quadratics = aligned_zeros(self.rhs.shape, dtype), aligned_zeros(self.rhs.shape, dtype)
+        self._threads = (2 * len(terms.tails) + terms.order) * shape[1] // WORK_PER_THREAD
+
+    def point(self) -> Array:
+        """V in the problem's units and in float64."""
+        return np.multiply(self.factor, self.length, dtype=np.float64)
+
+    def dual_point(self) -> Array:
+        return self.multipliers * self.scales * self.problem.cost_scale
 
     def descend(self, steps: int, stop: Callable[[], bool]) -> None:
-        """Take preconditioned Polak-Ribière steps, and then let the pressures be the multipliers."""
-        model, graph, factor = self.model, self.model.graph, self.factor
-        exact = factor.astype(np.float64)
-        pressure = self.multipliers + self.penalty * model.constraints(exact)
-        inverse_curvature = (1 / model.curvatures(exact, pressure, self.penalty)).astype(factor.dtype)
-        edges = pressure, self._linear, self._square, model.scale, self.penalty, self.floor
-        column_sums, earlier_size, step = np.zeros(factor.shape[1], factor.dtype), np.inf, 0.0
+        """Take preconditioned Polak-Ribière steps. The properties below describe the new point."""
+        measures = self.terms.measure(self.factor) if self._measures is None else self._measures
+        self.pressure = pressure = self.multipliers + self.penalty * (self.constraints @ measures - self.rhs)
+        self._along = self.terms.vectors.T @ self.factor  # UᵀV
+        self._advance(0.0)
+        self.preconditioner.update(measures, self._weights, self.penalty, pressure > self.floor, self.factor.dtype)
+        earlier_size = math.inf
         for _ in range(steps):
-            kernels.advance_pressure(*edges, step, self._weights)
-            size, overlap = kernels.row_gradients(
-                self._neighbours, self._weights, factor, model.limits_lengths, inverse_curvature, self._gradient
-            )
-            if not size > 0 or stop():
-                step = 0.0
+            size, overlap, old_slope = self._gradient()
+            if not 0 < size < math.inf or stop():
                 break
-            keep, earlier_size = max((size - overlap) / earlier_size, 0.0), size
-            along, squared = kernels.turn_direction(
-                self._direction, keep, self._gradient, inverse_curvature, factor, column_sums
-            )
-            kernels.edge_quadratics(
-                graph.tails, graph.heads, factor, self._direction, model.limits_lengths, self._linear, self._square
-            )
-            if model.limits_lengths:  # moving without the mean row keeps V centred
-                drift = column_sums / graph.nodes
-                step = self._line_search(edges, -2 * along, -2 * (squared - float(column_sums @ drift)))
-            else:
-                drift = np.zeros_like(column_sums)
-                step = self._line_search(edges, 2 * (along - float(column_sums[0])), 2 * squared)
-            kernels.move_factor(factor, self._direction, step, drift)
-        kernels.advance_pressure(*edges, step, self._weights)
-        self.multipliers = np.maximum(pressure, self.floor)
+            keep = max((size - overlap) / earlier_size, 0.0)
+            if keep * old_slope >= size:  # the direction would lead uphill
+                keep = 0.0
+            earlier_size = size
+            cost_curvature, moving = self._turn(keep)
+            step = self._line_search(2 * (keep * old_slope - size), cost_curvature)
+            self._share(kernels.move_factor, self.factor, self._direction, step)
+            self._along += step * moving
+            self._advance(step)
+        self.misses = (np.maximum(pressure, self.floor) - self.multipliers) / self.penalty
+        self._measures = self.terms.measure(self.factor)
 
-    def _line_search(self, edges: tuple[Array, Array, Array, Array, float, float], slope: float, bend: float) -> float:
-        """A minimum along the line, by Newton's method in a bracket. The objective's slope is `slope` + `bend`·t."""
-        first = slope + kernels.penalty_slopes(*edges, 0.0)[0]
-        if not first < 0:
-            return 0.0
-        low, high, step = 0.0, np.inf, self._step
-        for _ in range(60):
-            penalty_slope, penalty_bend = kernels.penalty_slopes(*edges, step)
-            derivative, curvature = slope + bend * step + penalty_slope, bend + penalty_bend
-            if abs(derivative) <= -SEARCH_ACCURACY * first:
+    @property
+    def trace(self) -> float:
+        """In the inner unit."""
+        return float(self._measures[: self.terms.order].sum())
+
+    @property
+    def value_unit(self) -> float:
+        return self.problem.cost_scale * self.length**2
+
+    @property
+    def value(self) -> float:
+        return self.value_unit * float(self.cost @ self._measures)
+
+    @property
+    def lagrangian_value(self) -> float:
+        """The value less what the misses are worth: a far better guess at the optimum."""
+        return self.value - self.value_unit * float(self.multipliers @ (self.constraints @ self._measures - self.rhs))
+
+    @property
+    def largest_miss(self) -> float:
+        return float(np.abs(self.misses).max(initial=0))
+
+    @property
+    def cost_of_misses(self) -> float:
+        """About what the lower bound loses by them."""
+        return self.value_unit * (float(np.abs(self.multipliers) @ np.abs(self.misses)) + self.largest_miss)
+
+    @property
+    def cost_of_gradient(self) -> float:
+        """About what the upper bound loses, since V is not stationary."""
+        return (
+            self.value_unit * math.sqrt(self.trace) * float(np.linalg.norm(self.preconditioner.unscaled(self._scaled)))
+        )
+
+    def update_multipliers(self) -> None:
+        self.multipliers = np.maximum(self.pressure, self.floor)
+
+    def _share(self, task: Callable[..., None], *arguments: Any) -> None:
+        share_out(task, self._threads, *arguments)
+
+    def _advance(self, step: float) -> None:
+        self._weights[:] = self._negated_cost
+        kernels.advance_pressure(
+            self.pressure, self.floor, self._quadratics, self.penalty, step, self._rows, self._weights
+        )
+
+    def _gradient(self) -> tuple[float, float, float]:
+        """Half the gradient is G = S·V for the pressures' slack S. Returns ⟨G, PG⟩, ⟨G, P·last G⟩ and ⟨G, last D⟩."""
+        terms, preconditioner = self.terms, self.preconditioner
+        numbers, indices, indptr = terms.neighbours
+        pulls = (self._weights[len(terms) - len(self._along) :, None] * self._along).astype(self.factor.dtype)
+        sums = kernels.chunk_sums(terms.order, 3)
+        slack = (indptr.view(np.uint32), indices.view(np.uint32), numbers), self._weights, terms.differences
+        points = self.factor, self._direction, preconditioner.inverse_curvature, self._scaled
+        self._share(kernels.scaled_gradient, *slack, (self._vectors, pulls), *points, sums)
+        size, overlap, old_slope = sums.sum(axis=0).tolist()
+        return preconditioner.correct(self._scaled, size), overlap, old_slope
+
+    def _turn(self, keep: float) -> tuple[float, Array]:
+        """Find the next direction D and the constraints' quadratics. Returns the cost's curvature along D, and UᵀD."""
+        terms, factor, direction = self.terms, self.factor, self._direction
+        linear, square = self._linear, self._square
+        first, last = terms.order, terms.order + self.problem.constrained_pairs
+        end = terms.order + len(terms.tails)
+        tails, heads = terms.tails.view(np.uint32), terms.heads.view(np.uint32)
+        self._share(kernels.turn_direction, direction, keep, self._scaled, factor, (linear, square))
+        cost_curvature = 0.0
+        if last > first:
+            pairs = tails[: last - first], heads[: last - first]
+            self._share(
+                kernels.pair_quadratics, pairs, terms.differences, factor, direction, (linear[first:], square[first:])
+            )
+        if end > last:
+            sums, pairs = kernels.chunk_sums(end - last), (tails[last - first :], heads[last - first :])
+            self._share(kernels.weighted_products, pairs, self._negated_cost[last:end], direction, sums)
+            cost_curvature = 4 * float(sums.sum())
+        moving = self._vectors.T @ direction
+        if len(moving):
+            linear[end:] = 2 * (self._along * moving).sum(axis=1)
+            square[end:] = (moving * moving).sum(axis=1)
+        kernels.constraint_quadratics(self._rows, (linear, square), self._quadratics)
+        return cost_curvature + 2 * float(self._negated_cost @ square), moving
+
+    def _line_search(self, first_slope: float, cost_curvature: float) -> float:
+        """A minimum along the line, by Newton's method in a bracket."""
+        low, high, step = 0.0, math.inf, self._step
+        for _ in range(MOST_SEARCH_STEPS):
+            growth, curvature = kernels.penalty_slopes(self.pressure, self.floor, self._quadratics, self.penalty, step)
+            slope = first_slope + cost_curvature * step + growth
+            curvature += cost_curvature
+            if abs(slope) <= -SEARCH_ACCURACY * first_slope:
                 self._step = step
                 return step
-            low, high = (step, high) if derivative < 0 else (low, step)
-            newton = step - derivative / curvature if curvature > 0 else np.inf
-            step = newton if low < newton < min(high, 4 * step) else min((low + high) / 2, 4 * step)
-        return low
+            low, high = (step, high) if slope < 0 else (low, step)
+            newton = step - slope / curvature if curvature > 0 else math.inf
+            furthest = min(high, LONGEST_STRIDE * step)
+            step = newton if low < newton < furthest else min((low + high) / 2, furthest)
+        return low if math.isfinite(high) else self._step  # a line without a minimum: the problem may be unbounded

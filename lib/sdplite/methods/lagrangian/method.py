@@ -8,118 +8,145 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.kernels.simd import BLOCK
-from sdplite.methods.contract import Candidate, Request
+from sdplite.methods.contract import Candidate, Method, Request
 from sdplite.methods.lagrangian.descent import Descent
-from sdplite.methods.lagrangian.models import MixingModel, Model, ThetaModel
-from sdplite.problems.graph import Graph
-from sdplite.problems.mixing import Mixing
+from sdplite.problems.errors import require_count, require_positive
+from sdplite.problems.operator import Operator
 
-STEPS = 30  # between two updates of the multipliers
-PENALTIES = 0.3, 300  # the least and the most, as multiples of the first
-SINGLE_PRECISION_GAP = 1e-5
+FIRST_LOOK = 3  # updates; then a look comes after every LOOK_AFTER more, and after a further share of all so far
+LOOK_AFTER, LOOK_SHARE = 3, 1 / 10
+PENALTY_RANGE = 0.03, 1000  # the least and the most, as multiples of the first
+PENALTY_STEP, BOLD_PENALTY_STEP = 1.6, 3  # factors; the second is for a factor that is `FAR_FROM_FEASIBLE`
+FAR_FROM_FEASIBLE = 0.1
+DUAL_LAG = 10  # the penalty falls only if the upper bound lags by this factor, since raising it again takes time
+SINGLE_PRECISION_GAP = 1e-5  # float32 cannot push the gap much below this
 SATURATED = 0.01  # a factor whose weakest direction has this share of the median one uses all its columns
+PROGRESS = 0.7  # the upper bound has stopped falling if its last two gaps are above this share of the earlier ones
+NEW_COLUMN_NOISE, MOST_NOISE, NOISE_SHARE = 0.03, 1e-3, 0.1  # of V; a column that is 0 would stay at its saddle point
 PATIENCE = 2000  # updates, after which the gap must fall by a fifth whenever their number doubles
+EXHAUSTED = 1e-3  # of tol: if V and y agree this well and no proof has closed, further steps will not help
+DIVERGED = 1e12  # tr X, beside what it typically is
+FACE_MULTIPLIER = 1e3  # holds V near a face that it is not projected on
 
 
-@dataclass(frozen=True, eq=False)
-class _Look:
-    """The points, the method's `value`, and estimates of the bounds that the points prove."""
+@dataclass(frozen=True)
+class Lagrangian(Method):
+    """One iteration is `steps` conjugate-gradient steps on V, and an update of the multipliers.
 
-    factor: Array
-    dual: Array
-    value: float
-    lower: float
-    upper: float
+    V starts with `rank` columns, rounded up to a multiple of 16, and gets more when it needs them. `penalty` multiplies
+    the first penalty.
+    """
 
-    @property
-    def primal_gap(self) -> float:
-        return abs(1 - self.lower / self.value)
+    name: ClassVar[str] = "lagrangian"
+    tol: ClassVar[float] = 1e-3
 
-    @property
-    def dual_gap(self) -> float:
-        return abs(1 - self.value / self.upper)
+    rank: int | None = None
+    steps: int = 15
+    penalty: float = 1.0
 
-    @property
-    def gap(self) -> float:
-        return 1 - self.lower / self.upper
+    def __post_init__(self) -> None:
+        if self.rank is not None:
+            require_count("rank", self.rank, least=1)
+        require_count("steps", self.steps, least=1)
+        require_positive("penalty", self.penalty)
+
+    def step_seconds(self, problem: Operator) -> float:
+        entries = problem.coefficients.nnz + 4 * problem.order + problem.terms.vectors.size
+        return self.steps * (STEP_OVERHEAD + ENTRY_SECONDS * entries)
+
+    def __call__(self, problem: Operator, request: Request) -> Iterator[Candidate]:
+        controller = _Controller(problem, request, self)
+        descent = controller.descent
+        next_look, deadline = FIRST_LOOK, PATIENCE // 2
+        least_gap = gap_to_beat = math.inf
+        for updates in itertools.count(1):
+            descent.descend(self.steps, request.stop)
+            descent.update_multipliers()
+            if not descent.trace < DIVERGED * problem.order:
+                yield Candidate(descent.point, is_ray=True)
+                return
+            if updates < next_look or request.stop():
+                yield Candidate(descent.point, descent.dual_point, descent.value, provisional=True)
+                continue
+            next_look = updates + LOOK_AFTER + int(LOOK_SHARE * updates)
+            yield Candidate(descent.point, descent.dual_point, descent.value, estimated_bound=descent.lagrangian_value)
+            gaps = controller.gaps()
+            controller.adapt(*gaps)
+            least_gap = min(least_gap, sum(gaps))
+            if sum(gaps) < EXHAUSTED * request.tol:
+                return
+            if updates >= deadline:
+                if not least_gap < gap_to_beat:
+                    return
+                gap_to_beat, deadline = 0.8 * least_gap, 2 * updates
 
 
-class _Pilot:
-    """Looks at the iterate now and then, and decides on the penalty, the rank and the precision."""
+STEP_OVERHEAD, ENTRY_SECONDS = 6e-5, 1.5e-8  # of one conjugate-gradient step, roughly
 
-    def __init__(self, model: Model, request: Request) -> None:
-        self.model, self.request, nodes = model, request, model.graph.nodes
-        rank = BLOCK if nodes <= 150 else 2 * BLOCK if nodes <= 3000 else 4 * BLOCK
-        self.descent = Descent(model, model.start(request.rng.standard_normal((nodes, rank))), np.float32)
+
+def starting_rank(problem: Operator) -> int:
+    """Constraints on many pairs ask for more columns than a sparse cost does."""
+    return BLOCK * problem.blocks_of_columns
+
+
+class _Controller:
+    """Decides, after each look at the iterate, on the penalty, the rank and the precision."""
+
+    def __init__(self, problem: Operator, request: Request, settings: Lagrangian) -> None:
+        self.problem, self.request = problem, request
+        rank = settings.rank or starting_rank(problem)
+        self.first_penalty = settings.penalty * problem.first_penalty
+        start = problem.start_length * self._noise(rank)
+        dtype = np.float32 if problem.elimination is None else np.float64  # a thin graph's edges are short beside V
+        self.descent = Descent(problem, start, dtype, self.first_penalty)
+        if not problem.null_vectors.size:
+            self.descent.multipliers += FACE_MULTIPLIER * problem.face_signs
         self.dual_gaps: list[float] = []  # at this rank
 
-    def look(self) -> _Look:
-        model, factor = self.model, self.descent.factor.astype(np.float64)
-        value = model.value(factor)
-        (feasible, lower), dual = model.feasible_point(factor), model.dual_point(self.descent.multipliers, value)
-        steps = int(np.clip(6 / math.sqrt(self.request.tol), 100, 400))
-        return _Look(feasible, dual, value, lower, model.estimated_upper(dual, value, steps, self.request.rng))
+    def _noise(self, rank: int) -> Array:
+        """With rows of a length near 1."""
+        return self.request.rng.standard_normal((self.problem.order, rank), np.float32) / math.sqrt(rank)
 
-    def last_factor(self) -> Array:
-        return self.model.feasible_point(self.descent.factor.astype(np.float64))[0]
+    def gaps(self) -> tuple[float, float]:
+        """How far the lower and the upper bound seem to be from the optimum, relatively.
 
-    def last_dual(self) -> Array:
-        return self.model.dual_point(self.descent.multipliers, self.model.value(self.descent.factor))
+        Where the solver has no estimate, the constraints' misses and the gradient stand in.
+        """
+        descent, (lower, upper) = self.descent, self.request.estimates()
+        optimum = descent.lagrangian_value
+        primal = abs(optimum - lower) if math.isfinite(lower) else descent.cost_of_misses
+        dual = abs(upper - optimum) if math.isfinite(upper) else descent.cost_of_gradient
+        size = max(abs(optimum), self.request.tol * descent.value_unit)
+        return primal / size, dual / size
 
-    def adapt(self, look: _Look) -> None:
-        descent, first_penalty = self.descent, self.model.first_penalty
-        if look.primal_gap > look.dual_gap:
-            descent.penalty = min((3 if look.primal_gap > 0.1 else 1.6) * descent.penalty, PENALTIES[1] * first_penalty)
-        elif look.dual_gap > 10 * look.primal_gap:
-            descent.penalty = max(descent.penalty / 1.6, PENALTIES[0] * first_penalty)
+    def adapt(self, primal_gap: float, dual_gap: float) -> None:
+        descent = self.descent
+        if primal_gap > dual_gap:
+            descent.penalty *= BOLD_PENALTY_STEP if primal_gap > FAR_FROM_FEASIBLE else PENALTY_STEP
+        elif dual_gap > DUAL_LAG * primal_gap:
+            descent.penalty /= PENALTY_STEP
+        descent.penalty = float(np.clip(descent.penalty / self.first_penalty, *PENALTY_RANGE)) * self.first_penalty
 
-        self.dual_gaps.append(look.dual_gap)
-        factor, nudge = descent.factor.astype(np.float64), 0.1 * min(look.dual_gap, 0.01)
-        if self._rank_binds(look):
-            extra = BLOCK * max(factor.shape[1] // (2 * BLOCK), 1)
-            factor, nudge, self.dual_gaps = np.pad(factor, ((0, 0), (0, extra))), 0.03, []
-        # A column that has died out would stay at its saddle point.
-        factor += nudge * self.model.start(self.request.rng.standard_normal(factor.shape))
-        too_fine = self.request.tol < 3 * SINGLE_PRECISION_GAP and look.gap < 10 * SINGLE_PRECISION_GAP
-        descent.restart(factor, np.float64 if too_fine else descent.factor.dtype.type)
+        self.dual_gaps.append(dual_gap)
+        factor, noise = descent.factor, min(NOISE_SHARE * dual_gap, MOST_NOISE)
+        if dual_gap >= primal_gap and self._rank_binds():
+            more = BLOCK * max(factor.shape[1] // (2 * BLOCK), 1)  # about half as many again
+            factor, noise = np.pad(factor, ((0, 0), (0, more))), NEW_COLUMN_NOISE
+            self.dual_gaps = []
+        is_fine = self.request.tol < 3 * SINGLE_PRECISION_GAP and primal_gap + dual_gap < 10 * SINGLE_PRECISION_GAP
+        noise *= self.problem.start_length / descent.length
+        descent.restart(factor + noise * self._noise(factor.shape[1]), np.float64 if is_fine else factor.dtype.type)
 
-    def _rank_binds(self, look: _Look) -> bool:
-        """Whether the upper bound lags and has stopped falling, while every column is in use."""
+    def _rank_binds(self) -> bool:
+        """Whether the upper bound has stopped falling, while every column is in use."""
         gaps, factor = self.dual_gaps, self.descent.factor
-        if len(gaps) < 4 or min(gaps[-2:]) < 0.7 * min(gaps[:-2]) or look.dual_gap < look.primal_gap:
+        if len(gaps) < 4 or min(gaps[-2:]) < PROGRESS * min(gaps[:-2]):
             return False
         weights = np.linalg.eigvalsh(factor.T @ factor)
         return factor.shape[1] < len(factor) and weights[0] > SATURATED * np.median(weights)
-
-
-def _candidates(model: Model, request: Request) -> Iterator[Candidate]:
-    """One iteration is `STEPS` conjugate-gradient steps and an update of the multipliers."""
-    pilot, next_look = _Pilot(model, request), 6
-    least_gap, gap_to_beat, deadline = math.inf, math.inf, PATIENCE // 2
-    for updates in itertools.count(1):
-        pilot.descent.descend(STEPS, request.stop)
-        if updates < next_look or request.stop():
-            yield Candidate(pilot.last_factor, pilot.last_dual)
-            continue
-        look, next_look = pilot.look(), updates + 5 + updates // 12
-        yield Candidate(partial(np.asarray, look.factor), look.dual.copy, look.value, look.upper)
-        pilot.adapt(look)
-        least_gap = min(least_gap, look.gap)
-        if updates >= deadline:
-            if not least_gap < gap_to_beat:
-                return
-            gap_to_beat, deadline = 0.8 * least_gap, 2 * updates
-
-
-def for_mixing(problem: Mixing, request: Request) -> Iterator[Candidate]:
-    return _candidates(MixingModel(problem), request)
-
-
-def for_theta(graph: Graph, request: Request) -> Iterator[Candidate]:
-    return _candidates(ThetaModel(graph), request)

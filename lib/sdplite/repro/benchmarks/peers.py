@@ -145,7 +145,7 @@ def known_peers() -> dict[str, Peer]:
 def _check(graph: Graph, attempt: Attempt, tol: float) -> tuple[float, bool]:
     """The iterate's gap, with its own dual point or the one from its factor, and whether `tol` is proved."""
     bounds = MaxCutBounds(MaxCut(graph), tol, Run(), np.random.default_rng(0))
-    guess, shift = bounds.better_guess(Candidate(lambda: attempt.factor, lambda: attempt.dual), lanczos_steps=800)
+    guess, shift = bounds.better_guess(Candidate(attempt.factor, attempt.dual), lanczos_steps=800)
     # As with our own solver, a cut or the trivial dual point may close the gap.
     bounds.round(bounds.lower.point)
     upper = min(bounds.expected_bound(guess, shift), bounds.upper.value)

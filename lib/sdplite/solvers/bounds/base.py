@@ -1,47 +1,94 @@
 """The one loop that runs a method, keeps the best proved bounds and builds the result."""
 
+import contextlib
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from sdplite.methods.contract import Candidate
-from sdplite.problems.result import FAILURE, Bound, Result, Status, relative_gap
+import numpy as np
+
+from sdplite.linalg.blas import one_blas_thread
+from sdplite.methods.contract import Candidate, Method, Request
+from sdplite.problems.result import FAILURE, Bound, Result, Status, relative_gap, weakest
 from sdplite.solvers.run import Run
+
+# A look costs several cheap steps. So the first comes after FIRST_LOOK iterations, and each further one a fifth later.
+FIRST_LOOK, LOOK_GROWTH, LEAST_BETWEEN_LOOKS = 10, 1.2, 5
+OVERRUN = 1.5  # seconds: a method is not started if its first step alone would pass the time limit by more
+THREADS_FROM = 2e-3  # seconds: a dense step that takes longer gains by BLAS's threads
 
 
 class Bounds(ABC):
     """The best `lower` and `upper` bound so far, each with the point that proves it.
 
-    A subclass says when a candidate is worth a look, and how its points are made feasible and proved.
+    A subclass says when a candidate is worth a look, and how its points are made feasible and proved. Methods work on
+    its `problem`, whose values are the bounds' divided by `unit`.
     """
 
-    def __init__(self, tol: float, run: Run, zero_scale: float) -> None:
+    problem: Any
+    unit = 1.0
+
+    def __init__(self, tol: float, run: Run, zero_scale: float, rng: np.random.Generator | None = None) -> None:
         self.tol, self.run, self.zero_scale = tol, run, zero_scale
+        self.rng = rng or np.random.default_rng(0)
         self.lower, self.upper = Bound(-math.inf, None, "no"), Bound(math.inf, None, "no")
         self.objective = math.nan
-        self._next_look = 0
+        self.estimates = -math.inf, math.inf  # what the last candidate that was examined seemed to prove
+        self.dense = False  # whether the method's steps are so dear that a tight proof of each is cheap
+        self.notes: list[str] = []
+        self._next_look = FIRST_LOOK
 
-    def follow(self, candidates: Iterator[Candidate]) -> None:
-        """Run a method until the gap is proved, a limit is reached or the method gives up."""
+    def pursue(self, method: Method, most_steps: float = math.inf) -> None:
+        """Run a method on `problem`, for at most this many more iterations."""
+        seconds = self.step_seconds(method)
+        if self.rules_out(method):
+            self.notes.append(
+                f"one step of {method.name} would take about {seconds:.0f} s, which the time limit rules out"
+            )
+            self.run.time_limit = 0.0
+            return
+        self.dense = method.dense
+        request = Request(self.tol, self.rng, self.run.out_of_time, lambda: tuple(np.divide(self.estimates, self.unit)))
+        with contextlib.nullcontext() if method.dense and seconds > THREADS_FROM else one_blas_thread():
+            self.follow(self.candidates_of(method, request), self.run.iterations + most_steps)
+
+    def rules_out(self, method: Method) -> bool:
+        return method.dense and self.step_seconds(method) > self.run.seconds_left + OVERRUN
+
+    def step_seconds(self, method: Method) -> float:
+        return method.step_seconds(self.problem)
+
+    def candidates_of(self, method: Method, request: Request) -> Iterator[Candidate]:
+        candidates = method(self.problem, request)
+        return candidates if self.unit == 1 else (candidate.times(self.unit) for candidate in candidates)
+
+    def follow(self, candidates: Iterator[Candidate], last_iteration: float = math.inf) -> None:
+        """Take candidates until the gap is proved, a limit is reached or the method gives up."""
         run, latest = self.run, None
-        while not self.finished and run.ended_by is None and (candidate := next(candidates, None)):
+        while run.ended_by is None and run.iterations < last_iteration and self.wants_more:
+            if (candidate := next(candidates, None)) is None:
+                break
             run.iterations, latest = run.iterations + candidate.steps, candidate
             if not math.isnan(candidate.objective):
                 self.objective = candidate.objective
-                if run.ended_by is None and self.is_due(candidate):
-                    self.examine(candidate)
-        if latest is not None and not self.finished:
+            if run.passes_checkpoint():
+                with run.off_the_clock():
+                    self.conclude(candidate)
+                latest = None
+            elif not candidate.provisional and run.ended_by is None and self.is_due(candidate):
+                self.examine(candidate)
+        if latest is not None and self.wants_more:
             self.conclude(latest)
 
     def is_due(self, candidate: Candidate) -> bool:
-        """Whether to look at this candidate. Looks get rarer, so that they cost little beside many cheap steps."""
+        """Whether to look at this candidate."""
         if candidate.estimated_bound is not None:
             return True
-        if self.run.iterations < max(self._next_look, 10):
+        if self.run.iterations < self._next_look or self.run.checkpoints:
             return False
-        self._next_look = int(1.2 * self.run.iterations) + 5
+        self._next_look = int(LOOK_GROWTH * self.run.iterations) + LEAST_BETWEEN_LOOKS
         return True
 
     @abstractmethod
@@ -69,6 +116,10 @@ class Bounds(ABC):
         """Whether further steps would be wasted."""
         return self.gap <= self.tol
 
+    @property
+    def wants_more(self) -> bool:
+        return not (self.run.stops_at_tol and self.finished)
+
     def record(self, **values: float) -> None:
         self.run.record(lower=self.lower.value, upper=self.upper.value, objective=self.objective, **values)
 
@@ -81,21 +132,22 @@ class Bounds(ABC):
         self, method: str, solution: Any, residual: float, ending: Status | None = None, message: str = ""
     ) -> Result:
         """The result for the bounds as they stand. `ending` is the status unless the gap is proved."""
-        certified = self.upper.certified
+        is_solved = self.gap <= self.tol
+        by_chance = any(bound.certified == "probabilistic" or bound.by_chance for bound in (self.lower, self.upper))
         return Result(
             method=method,
-            status="solved" if self.gap <= self.tol else ending or self.run.ended_by or "stalled",
+            status="solved" if is_solved else ending or self.run.ended_by or "stalled",
             lower=float(self.lower.value),
             upper=float(self.upper.value),
             gap=self.gap,
             tol=self.tol,
-            certified=certified,
+            certified=weakest(self.lower.certified, self.upper.certified),
             residual=float(residual),
             objective=float(self.objective),
             iterations=self.run.iterations,
             seconds=self.run.seconds,
             solution=solution,
             trace=self.run.trace,
-            failure_probability=FAILURE if certified == "probabilistic" else 0.0,
-            message=message,
+            failure_probability=FAILURE if by_chance else 0.0,
+            message="; ".join(filter(None, [message, *self.notes])),
         )

@@ -2,20 +2,26 @@
 
 import itertools
 import math
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
 
 from sdplite.arrays import Array
-from sdplite.methods.contract import Candidate, NoInteriorError
+from sdplite.methods.blocks import BlockMethod
+from sdplite.methods.contract import Candidate, Method, NoInteriorError, Request
 from sdplite.problems.result import Bound, Result, Status, relative_gap
-from sdplite.problems.sdp import BlockSDP, split_blocks
-from sdplite.problems.solutions import SDPSolution
+from sdplite.problems.sdp import BlockSDP
 from sdplite.proofs.dimacs import dimacs_error
+from sdplite.proofs.sdp import SDPProof
 from sdplite.solvers.bounds import sdp_messages
 from sdplite.solvers.bounds.base import Bounds
+from sdplite.solvers.bounds.sdp_result import sdp_result
 from sdplite.solvers.presolve import Presolve
 from sdplite.solvers.run import Run
+
+MOST_KEPT, KEPT_ENTRIES = 40, 2e7  # earlier iterates, and their entries in all
+INSIDE_SHARE = 0.5  # of tol, that moving y inside may cost
 
 
 class SDPBounds(Bounds):
@@ -26,7 +32,9 @@ class SDPBounds(Bounds):
 
     def __init__(self, sdp: BlockSDP, tol: float, run: Run, width: float = 0.0, split: bool = False) -> None:
         super().__init__(tol, run, sdp.zero_scale)
-        self.sdp, self.width, self.presolve = sdp, width, Presolve(sdp, split)
+        self.users, self.sdp = sdp, (sdp := sdp.plain())
+        self.width = width
+        self.presolve = Presolve(sdp, split, SDPProof(sdp, run.out_of_time))
         self.proof = self.presolve.proof
         self.ending: Status | None = None
         self.ray: Array | None = None
@@ -34,6 +42,7 @@ class SDPBounds(Bounds):
         self._unbounded_along: Array | None = None
         self._nearest: tuple[float, Array, Array] | None = None
         self._unproved_multipliers: list[Array] = []
+        self._earlier: deque[Candidate] = deque(maxlen=int(np.clip(KEPT_ENTRIES / sdp.matrices.shape[1], 1, MOST_KEPT)))
         for ray in self.proof.dependence.contradictions:
             self._offer_dual_ray(ray)
         if self.proof.dependence.contradictions and self.ending is None:
@@ -47,15 +56,23 @@ class SDPBounds(Bounds):
     def finished(self) -> bool:
         return self.ending is not None or super().finished or self.upper.value - self.lower.value <= self.width
 
-    def follow(self, candidates: Iterator[Candidate]) -> None:
+    def step_seconds(self, method: Method) -> float:
+        return method.step_seconds_for(self.sdp) if isinstance(method, BlockMethod) else 0.0
+
+    def candidates_of(self, method: Method, request: Request) -> Iterator[Candidate]:
+        assert isinstance(method, BlockMethod)
+        return method.on_standard_form(self.presolve.problem, request)
+
+    def follow(self, candidates: Iterator[Candidate], last_iteration: float = math.inf) -> None:
         with np.errstate(all="ignore"):  # an overflow fails a proof
             try:
-                super().follow(candidates)
+                super().follow(candidates, last_iteration)
             except NoInteriorError:
                 self.ending = "no_interior"
             except np.linalg.LinAlgError:
                 self.ending = "stalled"
             if not self.finished and not self.run.out_of_time():
+                self._go_back_for_a_lower_bound()
                 self._draw_multipliers_inside()
 
     def is_due(self, candidate: Candidate) -> bool:
@@ -66,6 +83,8 @@ class SDPBounds(Bounds):
             self._offer_rays(*self._users_points(candidate))
             return
         self.objective = self.presolve.users_value(candidate.objective)
+        if candidate.estimated_bound is not None and candidate.steps:
+            self._earlier.append(candidate)
         if candidate.estimated_bound is None:
             self.offer(*self._users_points(candidate))
             estimates = {}
@@ -90,10 +109,20 @@ class SDPBounds(Bounds):
     def conclude(self, candidate: Candidate) -> None:
         if candidate.is_ray:
             self._offer_rays(*self._users_points(candidate))
-            self._suspected = "infeasible" if candidate.primal() is None else "unbounded"
+            self._suspected = "infeasible" if candidate.primal_point() is None else "unbounded"
         else:
+            self.objective = self.presolve.users_value(candidate.objective)
             self.offer(*self._users_points(candidate))
             self.record()
+
+    def _go_back_for_a_lower_bound(self) -> None:
+        """The last iterates may be too near the boundary for a proof. A tighter `tol` must not lose earlier ones."""
+        while self._earlier and not self.finished and not self.run.out_of_time():
+            before = self.lower, self.upper
+            self.offer(*self._users_points(candidate := self._earlier.pop()))
+            is_past = self.presolve.users_value(candidate.objective) <= self.lower.value or before[0] is not self.lower
+            if is_past and math.isfinite(self.gap):
+                return
 
     def _draw_multipliers_inside(self) -> None:
         """Move a y that would meet `tol`, but lies too near the boundary for a proof, toward the proved one.
@@ -104,9 +133,14 @@ class SDPBounds(Bounds):
             return
         lower, width = self.lower.value, self.upper.value - self.lower.value
         nearest = min(self._unproved_multipliers, key=lambda multipliers: abs(self.sdp.rhs @ multipliers - lower))
-        share = 0.5 * self.tol * (abs(lower) or self.zero_scale) / width
+        share = INSIDE_SHARE * self.tol * (abs(lower) or self.zero_scale) / width
         self.offer(None, nearest + share * (self.upper.point - nearest))
         self.record()
+
+    @property
+    def nearest(self) -> tuple[Array, Array] | None:
+        """The Y and y with the least DIMACS error."""
+        return None if self._nearest is None else self._nearest[1:]
 
     def offer(self, primal: Array | None, multipliers: Array | None) -> None:
         """Prove what can be proved of the user's Y and y."""
@@ -124,7 +158,7 @@ class SDPBounds(Bounds):
                 self._nearest = error, primal, multipliers
 
     def _users_points(self, candidate: Candidate) -> tuple[Array | None, Array | None]:
-        primal, dual = candidate.primal(), candidate.dual()
+        primal, dual = candidate.primal_point(), candidate.dual_point()
         return (
             None if primal is None else self.presolve.users_point(primal),
             None if dual is None else self.presolve.users_multipliers(dual),
@@ -148,7 +182,7 @@ class SDPBounds(Bounds):
         lowers, uppers = (self.lower, Bound(-math.inf, primal, "no")), (self.upper, Bound(math.inf, multipliers, "no"))
         for lower, upper in itertools.product(lowers, uppers):
             if (
-                lower.point is not None
+                isinstance(lower.point, np.ndarray)
                 and upper.point is not None
                 and dimacs_error(self.sdp, lower.point, upper.point) <= self.tol
             ):
@@ -174,18 +208,8 @@ class SDPBounds(Bounds):
         elif self._nearest is not None:  # points that prove nothing are still better than none
             self.lower = Bound(-math.inf, self._nearest[1], "no") if self.lower.point is None else self.lower
             self.upper = Bound(math.inf, self._nearest[2], "no") if self.upper.point is None else self.upper
-        sdp, primal, multipliers = self.sdp, self.lower.point, self.upper.point
-        solution = SDPSolution(
-            Y=None if primal is None else split_blocks(sdp.block_sizes, primal),
-            multipliers=multipliers,
-            slack=None if multipliers is None else split_blocks(sdp.block_sizes, sdp.slack(multipliers)),
-            ray=self.ray,
-        )
-        self.objective = math.nan if primal is None else (sdp.matrices[:1] @ primal)[0]
         has_lower, has_upper = math.isfinite(self.lower.value), math.isfinite(self.upper.value)
-        notes = [
-            sdp_messages.explain(status, has_lower, has_upper, self._suspected),
-            self.proof.assumption if has_lower else "",
-        ]
-        residual = math.inf if primal is None else sdp.residual(primal)
-        return self.build_result(method, solution, residual, status, "; ".join(filter(None, notes)))
+        notes = [sdp_messages.explain(status, has_lower, has_upper, self._suspected)]
+        if self.lower.certified == "conditional":
+            notes.append(sdp_messages.left_out(self.proof.left_out))
+        return sdp_result(self, self.users, method, status, self.ray, notes)

@@ -1,4 +1,4 @@
-"""What the bounds of mixing and theta share: a dual point whose bound is an extreme eigenvalue of a sparse matrix."""
+"""What most bounds share: a factor that is repaired, and a dual point whose bound is an extreme eigenvalue."""
 
 import math
 import time
@@ -8,100 +8,141 @@ from dataclasses import replace
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.methods.contract import Candidate
-from sdplite.problems.graph import Graph
-from sdplite.problems.result import Bound
-from sdplite.proofs.lanczos import LanczosProver
-from sdplite.proofs.spectrum import SparsePlusOnes
+from sdplite.problems.fitting import fitted_dual
+from sdplite.problems.result import Bound, gap_scale
+from sdplite.proofs.certifier import Certifier
 from sdplite.solvers.bounds.base import Bounds
 from sdplite.solvers.run import GRACE, Run
 
-FACTORISED_UP_TO = 2000  # vertices; beyond, a method that stores no dense matrix gets Lanczos proofs
-LONG_RUN = 20  # iterations
+SMALL_ORDER = 120  # up to here LAPACK finds an eigenvalue sooner than Lanczos
+LAST_LOOK_BY_LAPACK = 1500  # and up to this order it is worth its time once
+# Lanczos estimates take about STEPS_AT_TOL_1/√tol steps, within these limits.
+STEPS_AT_TOL_1, LANCZOS_STEPS = 3, (60, 300)
+# A proof is attempted once the estimated gap is this share of tol. The share falls with each proof that fails.
+FIRST_TRUST, TRUST_LOST, LEAST_TRUST = 0.8, 0.8, 0.3
+AIM = 0.99  # the share of tol that the last proof aims at
+LONG_RUN = 20  # iterations, from which a loose proof is made whenever it would narrow the interval by NARROWING
+NARROWING, FAR_FROM_DONE = 5, 3  # but not once the gap is within FAR_FROM_DONE times tol
+# The tightest proof tries a margin above the estimate, as a share of tol or of the gap, and widens it until it holds.
+DENSE_MARGIN, WIDEST_FIRST_DENSE_MARGIN, DENSE_WIDENING = 0.01, 1e-6, 100
+SPARSE_MARGIN, SPARSE_WIDENING, WIDEST_MARGIN = 0.1, 4, 1e3
 
 
 class SpectralBounds(Bounds):
-    """A candidate's points are a factor V, with a row for each vertex, and a number for each edge.
+    """With a `dense` method every look proves the tightest bound. Otherwise the best dual point waits for its turn."""
 
-    If the method is `dense`, an eigenvalue decomposition is cheap beside its steps, and every look proves the tightest
-    bound. Otherwise the most promising dual point waits until it is worth a proof.
-    """
-
-    def __init__(self, graph: Graph, tol: float, run: Run, rng: np.random.Generator, dense: bool) -> None:
-        super().__init__(tol, run, 0.0)
-        self.graph, self.rng, self.dense, self._lanczos = graph, rng, dense, LanczosProver(rng)
+    def __init__(self, tol: float, run: Run, zero_scale: float, rng: np.random.Generator | None) -> None:
+        super().__init__(tol, run, zero_scale, rng)
+        self.certifier = Certifier(self.rng)
+        self.lanczos_steps = int(np.clip(STEPS_AT_TOL_1 / math.sqrt(tol), *LANCZOS_STEPS))
         self._waiting = Bound(math.inf, None, "no")
-        self._trust = 0.8  # the share of tol that an estimated gap may have; it falls with each proof that fails
+        self._trust = FIRST_TRUST
 
     @abstractmethod
-    def offer_factor(self, factor: Array) -> None: ...
+    def offer_factor(self, factor: Array) -> float:
+        """Repair a method's factor, and keep it if it is the best. Returns its value, or −∞."""
 
     @abstractmethod
-    def estimate(self, dual: Array, near: float | None) -> float:
-        """The bound that a dual point gives: by Lanczos if it is known to be `near` a value, else by LAPACK."""
+    def estimate(self, dual: Array, factor: Array | None, by_lapack: bool) -> float:
+        """The bound that a method's dual point gives. Lanczos puts it too low; the `factor` may help it."""
 
     @abstractmethod
-    def claim(self, dual: Array, value: float) -> tuple[SparsePlusOnes, Bound]:
+    def claim(self, dual: Array, value: float) -> tuple[SparseLowRank, Bound]:
         """A bound of about this value, and the matrix that must be semidefinite for it to hold."""
 
     def examine(self, candidate: Candidate) -> None:
-        dual = self._take_points(candidate)
+        if candidate.is_ray:
+            return
+        dual = self._take_points(candidate, by_lapack=self.dense or self.problem.order <= SMALL_ORDER)
         if self.dense:
-            self._prove_tightly(dual, self.estimate(dual, None), min(0.01 * self.tol, 1e-6), math.inf)
+            margin = min(DENSE_MARGIN * self.tol, WIDEST_FIRST_DENSE_MARGIN)
+            self._prove_tightly(dual, self.estimates[1], margin, DENSE_WIDENING, math.inf)
             self.record()
             return
-        assert candidate.estimated_bound is not None
-        if candidate.estimated_bound < self._waiting.value:
-            self._waiting = Bound(candidate.estimated_bound, dual, "no")
+        if self.estimates[1] < self._waiting.value:
+            self._waiting = Bound(self.estimates[1], dual, "no")
         self._prove_if_worthwhile()
-        self.record(estimated_upper=candidate.estimated_bound)
+        self.record(estimated_upper=self.estimates[1])
+
+    def conclude(self, candidate: Candidate) -> None:
+        if self.dense or candidate.is_ray:
+            self.examine(candidate)
+            return
+        deadline = time.perf_counter() + GRACE
+        by_lapack = self.problem.order <= (SMALL_ORDER if self.run.out_of_time() else LAST_LOOK_BY_LAPACK)
+        options = [(self._take_points(candidate, by_lapack), self.estimates[1])]
+        if self._waiting.value < self.estimates[1]:
+            options.append((self._waiting.point, self.estimate(self._waiting.point, None, by_lapack)))
+        dual, estimate = min(options, key=lambda option: option[1])
+        gap = self._gap_to(estimate)
+        margin = SPARSE_MARGIN * max(self.tol, 0.0 if by_lapack or math.isinf(gap) else gap)
+        self._prove_tightly(dual, estimate, margin, SPARSE_WIDENING, deadline)
+        self.record()
+
+    def _take_points(self, candidate: Candidate, by_lapack: bool) -> Array | None:
+        """Keep the factor, set the `estimates`, and return the dual point, which is fitted if the method has none."""
+        factor, dual = candidate.factor(), candidate.dual_point()
+        with np.errstate(all="ignore"):  # an overflow fails a proof
+            lower = -math.inf if factor is None else self.offer_factor(factor)
+            if dual is None and factor is not None:
+                dual = fitted_dual(self.problem, factor, self.run.out_of_time)
+            upper = math.inf
+            if dual is not None and np.isfinite(dual).all():
+                dual = np.where(self.problem.at_most, np.maximum(dual, 0), dual)
+                upper = self.estimate(dual, factor, by_lapack)
+        if math.isnan(candidate.objective):
+            self.objective = lower
+        self.estimates = lower, upper if math.isfinite(upper) else math.inf
+        return dual
+
+    def _size(self, value: float) -> float:
+        """What a gap that ends at this value is measured against."""
+        lower = self.lower.value if math.isfinite(self.lower.value) else value
+        return gap_scale(min(lower, value), max(lower, value), self.zero_scale) or 1.0
+
+    def _gap_to(self, value: float) -> float:
+        return (value - self.lower.value) / self._size(value) if math.isfinite(value) else math.inf
 
     def _prove_if_worthwhile(self) -> None:
         """If it would end the run; or loosely, which is cheap, so that a long run that is stopped has a fair bound."""
-        estimate, lower, holds = self._waiting.value, self.lower.value, True
-        if not self.finished and 1 - lower / estimate < self._trust * self.tol:
-            holds = self._prove(self._waiting.point, lower / (1 - 0.99 * self.tol), -math.inf)
-            self._trust = max(0.8 * self._trust, 0.3)
-        elif self.run.iterations >= LONG_RUN and 3 * self.tol < 1 - lower / estimate < self.gap / 5:
-            holds = self._prove(self._waiting.point, estimate + (estimate - lower) / 2, -math.inf)
-        if not holds:
+        estimate, lower = self._waiting.value, self.lower.value
+        gap = self._gap_to(estimate)
+        if self.finished or math.isinf(gap):
+            return
+        if gap < self._trust * self.tol:
+            value = lower + AIM * self.tol * self._size(lower)
+            self._trust = max(TRUST_LOST * self._trust, LEAST_TRUST)
+        elif self.run.iterations >= LONG_RUN and FAR_FROM_DONE * self.tol < gap < min(self.gap, 1) / NARROWING:
+            value = estimate + (estimate - lower) / 2
+        else:
+            return
+        if not self._prove(self._waiting.point, value, value - estimate, -math.inf):
             self._waiting = Bound(math.inf, None, "no")
 
-    def conclude(self, candidate: Candidate) -> None:
-        if self.dense:
-            self.examine(candidate)
-            return
-        dual, deadline = self._take_points(candidate), time.perf_counter() + GRACE
-        near = None if self.graph.nodes <= FACTORISED_UP_TO and not self.run.out_of_time() else self.lower.value
-        duals = [dual] if self._waiting.point is None else [dual, self._waiting.point]
-        estimate, dual = min(((self.estimate(each, near), each) for each in duals), key=lambda pair: pair[0])
-        self._prove_tightly(dual, estimate, max(0.1 * self.tol, 0.1 * (1 - self.lower.value / estimate)), deadline)
-        self.record()
-
-    def _take_points(self, candidate: Candidate) -> Array:
-        factor, dual = candidate.primal(), candidate.dual()
-        assert factor is not None and dual is not None
-        self.offer_factor(factor)
-        return dual
-
-    def _prove_tightly(self, dual: Array, estimate: float, margin: float, deadline: float) -> None:
-        """Try ever wider relative margins above the estimate."""
-        while (
-            margin < 1e3
-            and 0 < (value := estimate * (1 + margin)) < self.upper.value
-            and not self.run.out_of_grace(deadline)
-        ):
-            if self._prove(dual, value, deadline):
+    def _prove_tightly(
+        self, dual: Array | None, estimate: float, margin: float, widening: float, deadline: float
+    ) -> None:
+        while dual is not None and margin < WIDEST_MARGIN and not self.run.out_of_grace(deadline):
+            room = margin * self._size(estimate)
+            if not estimate + room < self.upper.value or self._prove(dual, estimate + room, room, deadline):
                 return
-            margin *= 100 if self.dense else 4
+            margin *= widening
 
-    def _prove(self, dual: Array, value: float, deadline: float) -> bool:
-        matrix, bound = self.claim(dual, value)
-        if self.dense or self.graph.nodes <= FACTORISED_UP_TO:
-            holds = matrix.factorises()
-        else:
-            holds = matrix.passes_lanczos(self._lanczos, lambda: self.run.out_of_grace(deadline))
-            bound = replace(bound, certified="probabilistic")
-        if holds:
-            self.keep_upper(bound)
-        return holds
+    def _prove(self, dual: Array, value: float, room: float, deadline: float) -> bool:
+        """`room` is how far `value` seems to be above the least that the dual point proves."""
+        self.certifier.exactness_worth = math.inf if self.dense else self.exactness_worth
+        with np.errstate(all="ignore"):
+            matrix, bound = self.claim(dual, value)
+            limits = self.run.seconds_left + GRACE, lambda: self.run.out_of_grace(deadline)
+            certificate = self.certifier.certify(matrix, self.least_eigenvalue(matrix, room, value), None, *limits)
+        if certificate:
+            self.keep_upper(replace(bound, certified=certificate.certified))
+        return bool(certificate)
+
+    exactness_worth = 0.15  # seconds, as in `Certifier`: about a dense matrix of order 2,000
+
+    def least_eigenvalue(self, matrix: SparseLowRank, room: float, value: float) -> float:
+        """About that of a claim's matrix, against the sizes of its rows."""
+        return min(room / self._size(value), 1.0)

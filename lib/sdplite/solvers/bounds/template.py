@@ -18,17 +18,13 @@ class TemplateBounds(Bounds):
 
     def __init__(self, template: Template, tol: float, run: Run, promised: bool, stops_at_tol: bool) -> None:
         super().__init__(tol, run, template.zero_scale)
-        self.template, self.proof, self.promised, self.stops_at_tol = (
-            template,
-            TemplateProof(template),
-            promised,
-            stops_at_tol,
-        )
+        self.template = template
+        self.proof = TemplateProof(template)
+        self.promised = promised
+        self.stops_at_tol = stops_at_tol
         self.certified: Certified = "exact" if self.proof.is_exact and not promised else "no"
-        self.upper, self.objective = (
-            Bound(self.proof.upper(template.start), template.start, "no"),
-            template.objective.value(template.start),
-        )
+        self.upper = Bound(self.proof.upper(template.start), template.start, "no")
+        self.objective = template.objective.value(template.start)
         self._marks = set(logarithmic_grid(run.max_iterations).tolist())
         self._best_estimate = -math.inf
         self._best_dual: Array | None = None
@@ -38,19 +34,19 @@ class TemplateBounds(Bounds):
         return self.stops_at_tol and super().finished
 
     def is_due(self, candidate: Candidate) -> bool:
-        """Estimates jump from step to step, so the best one's multipliers are put by for the next proof."""
-        self._put_by(candidate)
+        """Estimates jump from step to step, so the best one's multipliers are kept for the next proof."""
+        self._keep_best_estimate(candidate)
         lower, upper = self._best_estimate, candidate.objective
         near = self.stops_at_tol and upper - lower <= self.tol * gap_scale(lower, upper, self.zero_scale)
         return near or (candidate.steps > 0 and self.run.iterations in self._marks)
 
-    def _put_by(self, candidate: Candidate) -> None:
+    def _keep_best_estimate(self, candidate: Candidate) -> None:
         if candidate.estimated_bound is not None and candidate.estimated_bound > self._best_estimate:
-            self._best_estimate, self._best_dual = candidate.estimated_bound, candidate.dual()
+            self._best_estimate, self._best_dual = candidate.estimated_bound, candidate.dual_point()
 
     def examine(self, candidate: Candidate) -> None:
-        self._put_by(candidate)
-        if (x := candidate.primal()) is not None:
+        self._keep_best_estimate(candidate)
+        if (x := candidate.primal_point()) is not None:
             self.keep_upper(Bound(self.proof.upper(x), x, self.upper.certified))
         if self._best_dual is not None:
             size = self.template.barrier.size

@@ -1,50 +1,66 @@
-"""The bounds of a theta run. A candidate's dual point is the entries of Y on the edges."""
+"""The bounds of a theta run. The point of `upper` is the entries of Y on the edges."""
+
+import math
 
 import numpy as np
-from scipy import linalg
 
 from sdplite.arrays import Array
-from sdplite.kernels.graphs import greedy_stable_set
+from sdplite.kernels.graphs import greedy_stable_set, orthogonalise_edges
 from sdplite.linalg.sliced import csr_pattern
+from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.problems.graph import Graph
 from sdplite.problems.result import Bound
+from sdplite.problems.theta import Theta
 from sdplite.proofs import theta
-from sdplite.proofs.spectrum import SparsePlusOnes
 from sdplite.solvers.bounds.spectral import SpectralBounds
 from sdplite.solvers.run import Run
 
 ROUNDINGS = 16
+REPAIR_PASSES = 10  # over the edges, to bring a factor nearer to feasible
 
 
 class ThetaBounds(SpectralBounds):
     """`members` is the largest stable set so far."""
 
-    def __init__(self, graph: Graph, tol: float, run: Run, rng: np.random.Generator, dense: bool) -> None:
-        super().__init__(graph, tol, run, rng, dense)
-        self._pattern, self.members = csr_pattern(graph.adjacency(ones := np.ones(graph.edges))), np.zeros(0, np.int64)
+    def __init__(self, graph: Graph, tol: float, run: Run, rng: np.random.Generator) -> None:
+        super().__init__(tol, run, 0.0, rng)
+        self.graph, self.problem = graph, Theta(graph)
+        ones = np.ones(graph.edges)
+        self._pattern = csr_pattern(graph.adjacency(ones))
+        self.members = np.zeros(0, np.int64)
         self.keep_upper(Bound(theta.dominant_bound(graph, ones), ones))
         self._offer_order(np.argsort(graph.degrees(ones), kind="stable"))
         self.objective = self.lower.value
 
-    def offer_factor(self, factor: Array) -> None:
-        """Keep it if it is the best, and round it: a vertex is wanted as far as its row points along the rows' sum."""
-        factor = np.ascontiguousarray(factor / np.linalg.norm(factor), np.float64)
-        self.keep_lower(Bound(theta.lower_bound(self.graph, factor), factor))
+    def offer_factor(self, factor: Array) -> float:
+        """It is rounded too: a vertex is wanted as far as its row points along the rows' sum."""
+        if not (largest := np.abs(factor).max()) > 0:
+            return -math.inf
+        factor = np.ascontiguousarray(factor / largest, np.float64)
+        if not self.dense:
+            orthogonalise_edges(self.graph.tails, self.graph.heads, factor, REPAIR_PASSES)
+        factor /= np.linalg.norm(factor)
+        self.keep_lower(bound := Bound(theta.lower_bound(self.graph, factor), factor))
         mean = factor.sum(axis=0)
         tilts = self.rng.standard_normal((ROUNDINGS, len(mean))) * np.linspace(0, 1, ROUNDINGS)[:, None]
         for direction in mean + np.linalg.norm(mean) * tilts:
             self._offer_order(np.argsort(-(factor @ direction)))
+        return bound.value
 
     def _offer_order(self, order: Array) -> None:
         taken = greedy_stable_set(*self._pattern, order)
-        if (size := np.count_nonzero(taken)) > len(self.members):  # a stable set is a factor with one column
-            self.members, factor = np.flatnonzero(taken), taken[:, None] / np.sqrt(size)
+        if (size := np.count_nonzero(taken)) > len(self.members):
+            self.members = np.flatnonzero(taken)
+            factor = taken[:, None] / np.sqrt(size)  # a stable set is a factor with one column
             self.keep_lower(Bound(theta.lower_bound(self.graph, factor), factor))
 
-    def estimate(self, dual: Array, near: float | None) -> float:
-        if near is not None:
-            return theta.estimated_upper(self.graph, dual, near, 200, self.rng)
-        return float(-linalg.eigvalsh(theta.slack_matrix(self.graph, dual, 0.0).dense(), subset_by_index=(0, 0))[0])
+    def estimate(self, dual: Array, factor: Array | None, by_lapack: bool) -> float:
+        """The trace's multiplier plays no part: it is the bound, which is found here."""
+        matrix = theta.slack_matrix(self.graph, dual[1:], self.lower.value)
+        sizes = np.full(matrix.order, self.lower.value)
+        return self.lower.value * (
+            1 - self.certifier.spectrum.least_near(matrix, sizes, factor, self.lanczos_steps, by_lapack)
+        )
 
-    def claim(self, dual: Array, value: float) -> tuple[SparsePlusOnes, Bound]:
-        return theta.slack_matrix(self.graph, dual, value), Bound(value, dual)
+    def claim(self, dual: Array, value: float) -> tuple[SparseLowRank, Bound]:
+        return theta.slack_matrix(self.graph, dual[1:], value), Bound(value, dual[1:])
