@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from sdplite.io.entries import build_sdp
     from sdplite.io.graphs import read_graph
     from sdplite.io.sdpa import read_sdpa
+    from sdplite.io.sdpa_writer import write_sdpa
     from sdplite.io.solution import load_solution
     from sdplite.problems.errors import InputError
     from sdplite.problems.result import Result
@@ -33,6 +34,7 @@ __all__ = [
     "solve_qubo",
     "solve_sdp",
     "solve_theta",
+    "write_sdpa",
 ]
 
 # Names are imported on first use, so that `sdplite --help` does not wait for Numba.
@@ -49,6 +51,7 @@ _HOMES = {
     "solve_qubo": "solvers.qubo",
     "solve_sdp": "solvers.sdp",
     "solve_theta": "solvers.theta",
+    "write_sdpa": "io.sdpa_writer",
 }
 
 
