@@ -48,6 +48,7 @@ def solve_template(
     with run.catching_interrupts():
         bounds.follow(for_template(TemplatePoint(template, oracle), setting, rounds))
     x = bounds.upper.point
+    template.require_affine_at(x)
     residual = 0.0 if np.isfinite(template.barrier.value(template.image(x))) else np.inf
     return bounds.build_result(
         setting.name, TemplateSolution(x), residual, message=ON_TRUST if bounds.certified == "no" else ""
