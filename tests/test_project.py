@@ -85,6 +85,11 @@ def test_old_import_paths_lead_to_the_new_ones(old):
         if name:
             with pytest.warns(DeprecationWarning, match="has moved to"):
                 assert getattr(module, name) is not None
+        else:  # a package that defines nothing must lead to its modules
+            inside = [other for other in MOVED if other.startswith(f"{old}.")]
+            assert inside
+            for other in inside:
+                assert importlib.import_module(f"sdplite.{other}") is getattr(module, other.rpartition(".")[2])
 
 
 def test_a_program_with_old_imports_still_runs():
