@@ -9,6 +9,8 @@ import zlib
 import pytest
 from scipy import sparse
 from scipy.io import savemat
+from sdplite import solve_maxcut, solve_mixing, solve_qubo, solve_theta
+from sdplite.datasets.lookup import load_graph
 from sdplite.io.graphs import read_graph
 from sdplite.io.qubo import read_qubo
 from sdplite.io.sdpa import read_sdpa
@@ -53,6 +55,19 @@ def peak_bytes_of_refusal(reader, path, cause):
 )
 def test_huge_promises(saved, reader, content, cause):
     assert peak_bytes_of_refusal(reader, saved(content), cause) < 2**25
+
+
+@pytest.mark.parametrize("solve", [solve_maxcut, solve_mixing, solve_qubo, solve_theta])
+@pytest.mark.parametrize(
+    "content", ["{0} 1\n1 2 1", "%%MatrixMarket matrix coordinate real symmetric\n{0} {0} 1\n2 1 1"]
+)
+def test_solvers_refuse_a_header_far_beyond_its_entries(saved, solve, content):
+    assert peak_bytes_of_refusal(solve, saved(content.format(10**8)), "declares 100000000 v.* at most [24]") < 2**25
+
+
+def test_millions_of_isolated_vertices_are_no_reason_to_refuse(saved):
+    path = saved(f"{10**7} 1\n1 2 1")
+    assert (load_graph(path).nodes, read_qubo(path).variables) == (10**7, 10**7)
 
 
 def test_an_archive_that_expands_without_end(saved):

@@ -10,6 +10,10 @@ REFUSALS = {
     "a web page": ("<html>\n<body>Not found</body>", None, "not an SDPA file"),
     "a Pajek file": ("*Vertices 2\n*Edges\n1 2", None, "Pajek file, not an SDPA file"),
     "integer variables": (HEADER + BODY + "*INTEGER\n*2", 8, "integer SDP"),
+    "integer variables on one line": (HEADER + BODY + "*INTEGER\n*1 *2 ", 8, "integer SDP"),
+    "integer variables beside their heading": (HEADER + BODY + "*INTEGER *1 *2", 8, "integer SDP"),
+    "CBF": ("# a model\nVER\n3\n\nOBJSENSE\nMIN\n", None, "Conic Benchmark Format"),
+    "two counts and no remark": ("2\n1 1\n2\n1 1\n" + BODY, 2, "found 2 numbers"),
     "rank constraints": (HEADER + BODY + "*RANK1\n*1", 8, "rank constraints"),
     "no blocks": ("2\n0\n", 2, "positive whole number"),
     "a block of size 0": ("2\n2\n2 0\n1 1\n", 3, "not 0"),
@@ -59,6 +63,18 @@ def test_comments_that_only_resemble_a_declaration(saved, comment):
 def test_a_title_and_comments_among_the_entries(saved):
     annotated = read_sdpa(saved("My problem\n" + HEADER + "* the entries\n" + BODY.replace("\n", " * a note\n")))
     assert annotated.digest() == read_sdpa(saved(HEADER + BODY)).digest()
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "2 = 2 constraints\n1 = 1 block\n2 = 2 rows\n1 1 = 2 costs\n",
+        "2=2\n1=1\n(2) = bLOCKsTRUCT\n{1, 1}\n=======\n",
+        "2 (1 for each row)\n1, 2 by 2\n2\n1 1\n",
+    ],
+)
+def test_remarks_in_the_header_may_hold_numbers(saved, header):
+    assert read_sdpa(saved(header + BODY)).digest() == read_sdpa(saved(HEADER + BODY)).digest()
 
 
 def test_an_empty_constraint_is_kept_with_a_warning(saved, caplog):

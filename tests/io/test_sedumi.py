@@ -49,6 +49,19 @@ def test_unused_fields_and_a_cost_of_zero(saved):
     assert sdp.matrices.toarray().tolist() == [[0, 0, 0, 0], [1, 1, 1, 1]]
 
 
+@pytest.mark.parametrize("name", ["A", "At"])
+def test_a_square_matrix_has_a_constraint_in_each_column(saved, name):
+    sdp = read_sdpa(saved(matlab(**{name: [[1, 2], [3, 4]]}, b=[1, 1], c=[0, 0], K={"l": 2})))
+    assert sdp.matrices.toarray()[1:].tolist() == [[1, 3], [2, 4]]
+
+
+@pytest.mark.parametrize("transposed", [False, True])
+def test_a_right_hand_side_of_zero_fits_any_number_of_constraints(saved, transposed):
+    matrix = np.array([[1, 2, 3], [4, 5, 6]])
+    sdp = read_sdpa(saved(matlab(A=matrix.T if transposed else matrix, b=0, c=[1, 1, 1], K={"l": 3})))
+    assert (sdp.rhs.tolist(), sdp.matrices.toarray()[1:].tolist()) == ([0, 0], matrix.tolist())
+
+
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [

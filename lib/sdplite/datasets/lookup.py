@@ -1,6 +1,7 @@
 """A user's word for a graph: a file if there is one, otherwise a Gset name."""
 
 import logging
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -19,8 +20,11 @@ def load_graph(source: Any, repeats: str = "once", format: str | None = None) ->
         source = gset(source)
         sizes = source.name, source.nodes, source.edges, source.weights.min(), source.weights.max()
         logging.getLogger("sdplite").info("%s: Gset, from its recipe, %d vertices, %d edges, weights %g to %g", *sizes)
-    elif format is not None:
-        from sdplite.io.graphs import read_graph  # pandas is slow to import
+    elif format is not None or isinstance(source, str | os.PathLike):
+        from sdplite.io.edges import refuse_hollow  # the readers are slow to import
+        from sdplite.io.graphs import read_graph
 
-        return read_graph(source, format, repeats)
+        graph = read_graph(source, format, repeats)
+        refuse_hollow(graph.nodes, graph.edges, "vertices", source)
+        return graph
     return as_graph(source, repeats)

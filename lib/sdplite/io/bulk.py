@@ -1,7 +1,6 @@
 """Regular lines as columns, by a compiled parser. Each function returns no columns if its parser refuses the lines."""
 
 import io
-import warnings
 
 import numpy as np
 
@@ -9,19 +8,22 @@ from sdplite.arrays import Array
 
 # Up to these sizes NumPy is about as fast as pandas, whose import takes longer than reading any graph of Gset.
 NUMPY_BYTES_OF_INTEGERS, NUMPY_BYTES_OF_FLOATS = 2**20, 2**16
+DIGITS_AS_ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
+LONG_INTEGER = b"0" * 19  # it may be past 64 bits, where older NumPy only warns
 
 
 def read_with_numpy(data: bytes) -> list[Array]:
     """A short text of nothing but numbers and white space."""
-    if len(data) > NUMPY_BYTES_OF_INTEGERS:
+    if len(data) > NUMPY_BYTES_OF_INTEGERS or not data.strip():
         return []
     marks = data.translate(None, b"0123456789+- \t\n")
     if marks and (len(data) > NUMPY_BYTES_OF_FLOATS or marks.translate(None, b".eE")):
         return []
+    if not marks and LONG_INTEGER in data.translate(DIGITS_AS_ZEROS):
+        return []
     try:
-        with warnings.catch_warnings(action="error"):  # of an empty text, or of an integer past 64 bits
-            return list(np.loadtxt(data.decode().split("\n"), np.float64 if marks else np.int64, ndmin=2).T)
-    except (ValueError, Warning):
+        return list(np.loadtxt(data.decode().split("\n"), np.float64 if marks else np.int64, ndmin=2).T)
+    except ValueError:
         return []
 
 

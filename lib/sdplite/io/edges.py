@@ -8,7 +8,7 @@ import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.io.files import PathName
-from sdplite.io.limits import MAX_ORDER
+from sdplite.io.limits import FREE_ISOLATED, MAX_ORDER, VERTICES_PER_ENTRY
 from sdplite.io.repeats import Origin, merge_repeats
 from sdplite.io.text import excerpt
 from sdplite.problems.errors import InputError
@@ -87,6 +87,13 @@ def check_order(nodes: int, path: PathName | None, line: int | None = None) -> N
         raise InputError("the graph has no vertices", path, line)
     if nodes > MAX_ORDER:
         raise InputError(f"{nodes:.15g} vertices are past the limit of {MAX_ORDER}", path, line)
+
+
+def refuse_hollow(size: int, entries: int, what: str, path: PathName) -> None:
+    """A solver's answer has a row for each vertex, so a mistyped header would cost gigabytes for nothing."""
+    if size > (limit := FREE_ISOLATED + VERTICES_PER_ENTRY * entries):
+        cause = f"the file declares {size} {what} but uses at most {2 * entries}, and its limit is {limit}"
+        raise InputError(f"{cause}: correct the header, or number only the {what} that are used", path)
 
 
 def count_mismatch(promised: int, found: int, what: str) -> str:

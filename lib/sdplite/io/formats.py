@@ -147,6 +147,12 @@ REFUSED = (
         advice="work out the matrix of its distances, and save that with numpy.savetxt",
     ),
     Format(
+        "a file in the Conic Benchmark Format (CBF)",
+        signature=rb"(?:\s*+#.*+\n)*+\s*+VER[ \t]*\n\s*\d+[ \t]*$",
+        extensions=(".cbf",),
+        advice="export the model as an SDPA file instead",
+    ),
+    Format(
         "a GEXF file",
         signature=rb"(?s)\s*(?=<).*?<gexf",
         advice="convert it with scipy.io.mmwrite('graph.mtx', networkx.adjacency_matrix(networkx.read_gexf(FILE)))",

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sdplite.io.edges import Edges
+from sdplite.io.edges import Edges, refuse_hollow
 from sdplite.io.files import PathName
 from sdplite.io.formats import QUBO_FORMATS, REPEATS
 from sdplite.io.frames import unlabelled
@@ -42,6 +42,7 @@ def read_qubo(
     if file.format.qubo_reader is None:
         raise file.refusal("a QUBO")
     terms: Terms = load(file.format.qubo_reader)(file.text)
+    refuse_hollow(terms.entries.nodes, len(terms.entries.first), "variables", path)
     return terms.qubo(maximize, spin, repeats)
 
 

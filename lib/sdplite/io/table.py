@@ -1,9 +1,9 @@
 """Lines of fields as columns. `bulk` reads regular lines; Python reads odd spellings and finds a fault's line."""
 
 import csv
+import importlib
 import os
 import re
-import warnings
 from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
@@ -15,6 +15,7 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.io.bulk import factorize, read_with_numpy, read_with_pandas
 from sdplite.io.numerals import to_number
+from sdplite.io.quiet import without_warnings
 from sdplite.io.text import Text, excerpt
 from sdplite.problems.errors import InputError
 
@@ -130,8 +131,9 @@ class Table:
 
         if dtype or len(spans) < 2:
             return list(map(parse, spans))
+        importlib.import_module("pandas")  # threads that import a package at once can meet its modules half loaded
         # pandas saves and restores the warning filters, which threads could leave changed.
-        with warnings.catch_warnings(), ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
+        with without_warnings(), ThreadPoolExecutor(min(os.cpu_count() or 1, MOST_THREADS)) as pool:
             return list(pool.map(parse, spans))
 
     def _spans(self) -> Iterator[tuple[int, int]]:

@@ -1,13 +1,13 @@
 """GML files, through networkx."""
 
 import re
-import warnings
 
 import networkx as nx
 import numpy as np
 
 from sdplite.io.edges import SEVERAL_GRAPHS, Labels
 from sdplite.io.networks import DIRECTIONS_IGNORED, choose_weight_attribute, graph_of_triples
+from sdplite.io.quiet import without_warnings
 from sdplite.io.repeats import Origin
 from sdplite.io.text import Text
 from sdplite.problems.graph import Graph
@@ -32,7 +32,7 @@ def _parse(text: Text) -> nx.Graph:
     # It also knows only one spelling of infinity and NaN, and igraph writes another.
     content = re.sub(r"(?im)^([ \t]*\w+[ \t]+[-+]?)(inf|nan)[ \t]*$", lambda line: line[1] + line[2].upper(), content)
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with without_warnings():
             return nx.parse_gml(content, label=None)
     except Exception as error:  # networkx lets a dozen types through for a damaged file
         if "more than one graph" in str(error):

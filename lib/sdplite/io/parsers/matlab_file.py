@@ -2,7 +2,6 @@
 
 import io
 import struct
-import warnings
 import zlib
 from typing import Any
 
@@ -11,6 +10,7 @@ from scipy import sparse
 from scipy.io import loadmat
 
 from sdplite.io.files import CHUNK, PathName, check_expansion
+from sdplite.io.quiet import without_warnings
 from sdplite.problems.errors import InputError
 
 HEADER_BYTES = 128
@@ -27,7 +27,7 @@ def load_variables(data: bytes, path: PathName) -> dict[str, Any]:
         raise InputError("this is not a MATLAB file of version 5 to 7: save it with -v7", path)
     try:
         _check_variables(data, path)
-        with warnings.catch_warnings(action="ignore"):
+        with without_warnings():
             return dict(_unwrap(name, value) for name, value in loadmat(io.BytesIO(data)).items())
     except InputError:
         raise

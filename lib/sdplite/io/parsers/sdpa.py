@@ -20,10 +20,11 @@ from sdplite.problems.graph import Graph
 from sdplite.problems.sdp import BlockSDP, block_starts
 
 COMMENT_MARKS = '"*#%!'
-PUNCTUATION = bytes.maketrans(b"{}()[],;=", b" " * 9)
+PUNCTUATION = bytes.maketrans(b"{}()[],;", b" " * 8)
 TITLE_LINES = 10
-# SCIP-SDP adds sections that look like comments: a heading, then a line `*k` for each variable or block.
-EXTRA_SECTION = re.compile(rb"\*(?i:[ \t]*(INTEGER|RANK1))[ \t*]*\n\s*\*[ \t]*\d+[ \t]*$", re.MULTILINE)
+# SCIP-SDP adds sections that look like comments: a heading, then `*k` for each variable or block. YALMIP puts them all
+# on one line.
+EXTRA_SECTION = re.compile(rb"\*(?i:[ \t]*(INTEGER|RANK1))[\s*]*\*[ \t]*\d+(?:[ \t*]+\d+)*[ \t*]*$", re.MULTILINE)
 
 
 def parse_sdpa(text: Text, repeats: str) -> BlockSDP:
@@ -61,8 +62,13 @@ def looks_like_sdpa(text: Text) -> bool:
     start = _bare(start)
     title = len(list(takewhile(lambda line: not _leading_numbers(line), start.head(TITLE_LINES))))
     header, rest = start.head(title + 2)[title:], islice(start.lines(), title + 2, 200)
-    alone = all(_leading_numbers(line) and sum(map(is_number, line.text.split()[:3])) == 1 for line in header)
+    alone = all(map(_holds_one_count, header))
     return alone and any(len(_leading_numbers(line)) > 2 for line in rest)
+
+
+def _holds_one_count(line: Line) -> bool:
+    words = line.text.partition("=")[0].split()
+    return bool(_leading_numbers(line)) and sum(map(is_number, words[:3])) == 1
 
 
 def _refuse_extra_sections(text: Text) -> None:
@@ -75,11 +81,17 @@ def _refuse_extra_sections(text: Text) -> None:
 
 def _bare(text: Text) -> Text:
     text = text.without_comments(COMMENT_MARKS)
-    return replace(text, data=text.data.translate(PUNCTUATION))
+    data = text.data.translate(PUNCTUATION)
+    return replace(text, data=re.sub(rb"==+", b" ", data) if b"=" in data else data)  # a ruled line
 
 
 def _leading_numbers(line: Line) -> list[str]:
-    return list(takewhile(is_number, line.text.split()))
+    """What follows a word or an equals sign is a remark."""
+    return list(takewhile(is_number, line.text.lstrip("= \t").partition("=")[0].split()))
+
+
+def _ends_in_words(line: Line) -> bool:
+    return not all(map(is_number, line.text.split()))
 
 
 def _read_header(text: Text) -> tuple[tuple[int, ...], Array, Text]:
@@ -91,10 +103,12 @@ def _read_header(text: Text) -> tuple[tuple[int, ...], Array, Text]:
         text.note(f"the text above line {first.number} is taken as a title")
     lines = text.since(first).lines()
 
-    def take(count: int, what: str) -> tuple[list[str], Line]:
+    def take(count: int, what: str, may_have_remark: bool = False) -> tuple[list[str], Line]:
         words: list[str] = []
         for line in lines:
             words += (numbers := _leading_numbers(line))
+            if len(words) > count and may_have_remark and _ends_in_words(line):
+                del words[count:]  # in `2 (1 for each row)`, the 1 belongs to the remark
             if not numbers:
                 raise text.error(f"expected {what}, found {excerpt(line.text)}", line.number)
             if len(words) > count:
@@ -107,7 +121,7 @@ def _read_header(text: Text) -> tuple[tuple[int, ...], Array, Text]:
         raise text.error(f"the file ends before {what}: it may be cut short")
 
     def take_sizes(count: int, what: str, signed: bool = False) -> list[int]:
-        words, line = take(count, what)
+        words, line = take(count, what, may_have_remark=not signed)
         sizes = [to_integer(word) or 0 for word in words]
         if 0 in sizes or (min(sizes) < 0 and not signed):
             wanted = "whole and not 0" if signed else "a positive whole number"

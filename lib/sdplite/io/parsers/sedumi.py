@@ -8,6 +8,7 @@ Each cone is written as the image of a block of Y, so that no constraint is adde
     semidefinite  x = vec Y
 """
 
+import logging
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -138,6 +139,9 @@ def _read_coefficients(variables: dict[str, Any], length: int, file: Text) -> tu
         return sparse.coo_array(array.astype(np.float64))
 
     constraints, rhs, cost = read("A", "At"), read("b"), read("c", "C")
+    if rhs.shape == (1, 1) and not rhs.nnz:  # b = 0 is allowed for any number of constraints
+        rows, columns = constraints.shape
+        rhs = sparse.coo_array((columns if rows == length else rows, 1))
     count = max(rhs.shape)
     if min(rhs.shape) != 1 or count > MAX_ORDER:
         raise file.error(f"b must be a vector within the limit of {MAX_ORDER} entries, but its shape is {rhs.shape}")
@@ -145,7 +149,9 @@ def _read_coefficients(variables: dict[str, Any], length: int, file: Text) -> tu
         raise file.error(f"K describes {length} variables, but c has the shape {cost.shape}")
     if sorted(constraints.shape) != sorted((count, length)):
         raise file.error(f"b and K call for a matrix of {count} by {length}, but A has the shape {constraints.shape}")
-    if constraints.shape[0] != count or (count == length and "A" not in variables):
+    if constraints.shape[1] == count:  # SeDuMi's pretransfo.m takes a square matrix as At, whatever its name
+        if count == length > 1 and "A" in variables:
+            file.note("A is square, so as in SeDuMi each of its columns is a constraint", logging.WARNING)
         constraints = constraints.T
     matrix = np.r_[np.zeros(cost.nnz, np.int64), constraints.row + 1]
     variable = np.r_[np.maximum(cost.row, cost.col), constraints.col].astype(np.int64)
