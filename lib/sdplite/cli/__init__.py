@@ -1,13 +1,15 @@
 """The command line."""
 
 import argparse
+import contextlib
 import logging
-import os
 import sys
-from collections.abc import Sequence
+import traceback
+from collections.abc import Iterator, Sequence
 
 from sdplite.cli.parser import build_parser
 from sdplite.cli.startup import quick_imports
+from sdplite.cli.streams import discard, escape_what_cannot_be_shown, printing, remark
 from sdplite.problems.errors import InputError
 from sdplite.problems.kinds import load
 
@@ -29,38 +31,58 @@ def _dispatch(options: argparse.Namespace) -> int:
     return solve(options.kind, options)
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    """Run a command, by default the process's own, and return its exit status."""
-    options = build_parser().parse_args(arguments)
-    for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show must not end the run
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="backslashreplace")
-    logger, handler = logging.getLogger("sdplite"), logging.StreamHandler(sys.stderr)
+@contextlib.contextmanager
+def _logging_to_standard_error() -> Iterator[None]:
+    logger = logging.getLogger("sdplite")
+    handler = logging.StreamHandler(sys.stderr)
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
-        if arguments is None and "kind" in options:
-            with quick_imports():
-                load(options.kind.solve)
-        return _dispatch(options)
-    except InputError as error:
-        print(f"sdplite: error: {error}", file=sys.stderr)
-        return 2
-    except ImportError as error:
-        if error.name != "numba":
-            raise
-        print(f"sdplite: error: {error}", file=sys.stderr)
-        return 2
-    except MemoryError:
-        print("sdplite: error: this machine has too little memory for the problem", file=sys.stderr)
-        return 2
-    except KeyboardInterrupt:
-        print("sdplite: interrupted", file=sys.stderr)
-        return 1
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 1
+        yield
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)
+        remark("", end="")  # a line of the log that could not be written must not change the exit status
+
+
+def _came_from_a_solver(error: OSError) -> bool:
+    """Ours touch no files while they run, so it is a fault in a user's method, whose author needs the traceback."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__))
+    return any(module.startswith("sdplite.solvers.") for module in modules)
+
+
+def _refuse(cause: object) -> int:
+    remark(f"sdplite: error: {cause}")
+    return 2
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, by default the process's own, and return its exit status."""
+    escape_what_cannot_be_shown()
+    try:
+        with _logging_to_standard_error():
+            with printing():
+                options = build_parser().parse_args(arguments)
+            if arguments is None and "kind" in options:
+                with quick_imports():
+                    load(options.kind.solve)
+            return _dispatch(options)
+    except InputError as error:
+        return _refuse(error)
+    except ImportError as error:
+        if error.name != "numba":
+            raise
+        return _refuse(error)
+    except MemoryError:
+        return _refuse("this machine has too little memory for the problem")
+    except KeyboardInterrupt:
+        remark("sdplite: interrupted")
+        return 1
+    except BrokenPipeError:
+        discard(sys.stdout)
+        return 1
+    except OSError as error:
+        if _came_from_a_solver(error):
+            raise
+        return _refuse(InputError(error.strerror or str(error), error.filename))

@@ -1,6 +1,7 @@
 """What the solving commands do, once their arguments are parsed."""
 
 import json
+import os
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from sdplite.cli.progress import solver_progress
+from sdplite.cli.streams import printing
 from sdplite.io.atomic import require_writable
 from sdplite.io.solution import save_solution
 from sdplite.problems.errors import InputError, require_choice
 from sdplite.problems.kinds import Kind, load
+from sdplite.problems.result import Result
 from sdplite.problems.solutions import Labels, MixingSolution, QuboSolution, ThetaSolution
 
 SHOWN = 20
@@ -24,7 +27,7 @@ def read_problem(kind: Kind, options: Namespace, posed_by: object) -> Any:
 
 def _check_outputs(options: Namespace) -> None:
     outputs = [path for path in (options.out, options.plot) if path is not None]
-    if len({Path(path).resolve() for path in (options.problem, *outputs)}) <= len(outputs):
+    if len({os.path.realpath(path) for path in (options.problem, *outputs)}) <= len(outputs):
         raise InputError("the problem, the solution and the plot must be different files", outputs[-1])
     if options.plot is not None:
         require_choice("kind of plot file", Path(options.plot).suffix.lower(), (".png", ".pdf", ".svg"))
@@ -60,6 +63,15 @@ def _print_points(solution: object) -> None:
         )
 
 
+def _print_result(result: Result, problem: object, as_json: bool) -> None:
+    if as_json:
+        sizes = {name: getattr(problem, name) for name in ("nodes", "edges", "variables") if hasattr(problem, name)}
+        print(json.dumps(result.scalars() | sizes))
+    else:
+        print(result)
+        _print_points(result.solution)
+
+
 def solve(kind: Kind, options: Namespace) -> int:
     _check_outputs(options)
     problem = read_problem(kind, options, options)
@@ -75,10 +87,6 @@ def solve(kind: Kind, options: Namespace) -> int:
 
             plot_bounds(result, problem.name, Path(options.plot))
     finally:
-        if options.json:
-            sizes = {name: getattr(problem, name) for name in ("nodes", "edges", "variables") if hasattr(problem, name)}
-            print(json.dumps(result.scalars() | sizes))
-        else:
-            print(result)
-            _print_points(result.solution)
+        with printing():
+            _print_result(result, problem, options.json)
     return 0 if result.status == "solved" else 1

@@ -10,6 +10,11 @@ from sdplite.problems.result import Result
 from sdplite.repro.notebook.figures import BLACK, GREY, PALETTE, canvas, finish
 
 
+def _printable(name: str) -> str:
+    """With escapes for control characters, which SVG forbids, and for a file name's bytes that are not UTF-8."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in name)
+
+
 def plot_bounds(result: Result, name: str, path: Path) -> None:
     """The bounds and their gap against time."""
     figure, (values, gaps) = canvas(2, 2, 3.0)
@@ -32,8 +37,8 @@ def plot_bounds(result: Result, name: str, path: Path) -> None:
     gaps.axhline(result.tol, color=GREY)
     values.set(xlabel="seconds", ylabel="value")
     gaps.set(xlabel="seconds", ylabel="proved relative gap")
-    values.set_title(name, parse_math=False)
-    gaps.set_title(f"{result.method}: {result.status}")
+    values.set_title(_printable(name), parse_math=False)
+    gaps.set_title(_printable(f"{result.method}: {result.status}"), parse_math=False)
     finish(figure, {**styles, "tolerance": {"color": GREY}}, columns=3)
     try:
         with replacing(path) as file:

@@ -6,6 +6,8 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 
+from sdplite.cli.streams import remark
+
 LOG_INTERVAL = 2.0  # seconds between lines
 
 
@@ -25,9 +27,9 @@ def solver_progress() -> Iterator[Callable[[dict[str, float]], None]]:
         nonlocal bar, next_shown
         if time.monotonic() < next_shown:
             return
-        if not sys.stderr.isatty():
+        if sys.stderr is None or not sys.stderr.isatty():
             next_shown = time.monotonic() + LOG_INTERVAL
-            print(f"{row['seconds']:.1f} s, {_describe(row)}", file=sys.stderr, flush=True)
+            remark(f"{row['seconds']:.1f} s, {_describe(row)}")
             return
         if bar is None:
             from tqdm import tqdm  # slow to import

@@ -2,22 +2,23 @@
 
 import contextlib
 import gc
-import importlib.util
-import sys
+import importlib
 from collections.abc import Iterator
+from types import ModuleType
+from typing import Any
 
 # SciPy touches every attribute of NumPy, which would import these though nothing uses them.
 UNUSED_PARTS_OF_NUMPY = ("f2py", "testing", "polynomial", "ma")
 
 
-def _import_on_first_use(name: str) -> None:
-    if name in sys.modules or (spec := importlib.util.find_spec(name)) is None or spec.loader is None:
-        return
-    spec.loader = importlib.util.LazyLoader(spec.loader)
-    sys.modules[name] = module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    package, _, part = name.rpartition(".")
-    setattr(sys.modules[package], part, module)
+class _Deferred(ModuleType):
+    """Stands for a module, and imports it when an attribute is asked for.
+
+    That is an ordinary import, which other threads wait for. `importlib.util.LazyLoader` shows them an empty module.
+    """
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(importlib.import_module(self.__name__), name)
 
 
 @contextlib.contextmanager
@@ -25,8 +26,9 @@ def quick_imports() -> Iterator[None]:
     """What is imported here stays to the end, so the garbage collector need never search it."""
     gc.disable()
     try:
+        numpy = importlib.import_module("numpy")
         for part in UNUSED_PARTS_OF_NUMPY:
-            _import_on_first_use(f"numpy.{part}")
+            vars(numpy).setdefault(part, _Deferred(f"numpy.{part}"))  # a real import replaces it
         yield
     finally:
         gc.freeze()

@@ -1,11 +1,11 @@
 """What `verify` does, once its arguments are parsed."""
 
-import sys
 from argparse import Namespace
 
 import numpy as np
 
 from sdplite.cli.commands import read_problem
+from sdplite.cli.streams import printing, remark
 from sdplite.io.solution import Stored, read_stored, storable_labels
 from sdplite.problems.graph import Graph
 from sdplite.problems.kinds import KINDS
@@ -34,7 +34,8 @@ def verify(options: Namespace) -> int:
     try:
         proof = verify_stored(problem, stored)
     except RejectedError as error:
-        print(f"rejected: {options.solution} for {options.problem}: {error}", file=sys.stderr)
+        remark(f"rejected: {options.solution} for {options.problem}: {error}")
         return 1
-    print(f"verified: {proof}")
+    with printing():
+        print(f"verified: {proof}")
     return 0
