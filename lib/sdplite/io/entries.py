@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from sdplite.arrays import Array
 from sdplite.io.limits import MAX_ORDER
+from sdplite.io.repeats import SAME_VALUE_TOLERANCE
 from sdplite.problems.errors import InputError
 from sdplite.problems.sdp import BlockSDP, LowRankTerms, symmetric_rows_of
 
@@ -38,7 +39,10 @@ def build_sdp(
     block_of_row = np.repeat(np.arange(len(sizes)), np.abs(sizes))
     block_of_row = np.where(np.array(sizes)[block_of_row] > 0, block_of_row, -1 - np.arange(len(block_of_row)))
     matrices = symmetric_rows_of(sizes, len(rhs) + 1, *_one_triangle(*_columns(entries, len(rhs), block_of_row)))
-    terms = _terms(low_rank, len(rhs), block_of_row) if low_rank else None
+    if not (finite := np.isfinite(matrices.data)).all():
+        matrix = np.searchsorted(matrices.indptr, finite.argmin(), side="right") - 1
+        raise InputError(f"the repeated entries of matrix {matrix} add up to infinity")
+    terms = None if low_rank is None else _terms(low_rank, len(rhs), block_of_row)
     return BlockSDP(sizes, matrices, rhs, "sdp", _flags(at_most, len(rhs)), terms)
 
 
@@ -92,7 +96,7 @@ def _one_triangle(matrix: Array, rows: Array, columns: Array, values: Array) -> 
     place[by_place] = np.cumsum(np.any([np.diff(key[by_place], prepend=-1) for key in keys], axis=0)) - 1
     twice = (np.bincount(place, below) * np.bincount(place, ~below) > 0)[place]
     lower_sums, upper_sums = (np.bincount(place, values * side)[place] for side in (below, ~below))
-    if (differs := twice & ~np.isclose(lower_sums, upper_sums, rtol=1e-12, atol=0)).any():
+    if (differs := twice & ~np.isclose(lower_sums, upper_sums, rtol=SAME_VALUE_TOLERANCE, atol=0)).any():
         row = int(differs.argmax())
         sums = f"{upper_sums[row]:g} above the diagonal and {lower_sums[row]:g} below"
         raise InputError(f"entries[{row}]: matrix {matrix[row]} is not symmetric, with {sums}")
@@ -101,14 +105,21 @@ def _one_triangle(matrix: Array, rows: Array, columns: Array, values: Array) -> 
 
 
 def _flags(at_most: Any, constraints: int) -> Array | None:
-    flags = np.asarray(False if at_most is None else at_most)
+    try:
+        flags = np.asarray(False if at_most is None else at_most)
+    except ValueError:  # a ragged list
+        flags = np.empty(0)
     if flags.dtype != bool or flags.shape not in ((), (constraints,)):
         raise InputError(f"at_most must be True or False, or one of these for each of the {constraints} constraints")
     return np.broadcast_to(flags, constraints).copy() if flags.any() else None
 
 
-def _terms(low_rank: Any, constraints: int, block_of_row: Array) -> LowRankTerms:
-    if not isinstance(low_rank, Mapping) or not all(np.iterable(pair) and len(pair) == 2 for pair in low_rank.values()):
+def _is_pair(value: object) -> bool:
+    return isinstance(value, tuple | list) and len(value) == 2
+
+
+def _terms(low_rank: Any, constraints: int, block_of_row: Array) -> LowRankTerms | None:
+    if not isinstance(low_rank, Mapping) or not all(map(_is_pair, low_rank.values())):
         raise InputError("low_rank must be a dictionary {matrix: (U, weights)}")
     order, pieces = len(block_of_row), []
     for matrix, pair in low_rank.items():
@@ -122,4 +133,4 @@ def _terms(low_rank: Any, constraints: int, block_of_row: Array) -> LowRankTerms
         if any(np.ptp(block_of_row[vector != 0]) for vector in vectors.T if vector.any()):
             raise InputError(f"{what}: a column of U reaches into several blocks")
         pieces.append((np.full(len(weights), matrix), vectors, weights))
-    return LowRankTerms(*(np.concatenate(parts, axis=-1) for parts in zip(*pieces)))
+    return LowRankTerms(*(np.concatenate(parts, axis=-1) for parts in zip(*pieces))) if pieces else None
