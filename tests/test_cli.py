@@ -132,7 +132,7 @@ def test_files_that_are_no_solutions(run, tmp_path):
         "later": "version 99",
         "pickled": "damaged",
         "text": "damaged",
-        "absent": "cannot read",
+        "absent": "no such file",
     }.items():
         status, _, err = run("verify", "G11", tmp_path / f"{name}.npz")
         assert status == 2

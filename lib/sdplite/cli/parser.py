@@ -74,6 +74,6 @@ def build_parser() -> argparse.ArgumentParser:
 
     verify = command("verify", "check a stored solution from the problem's data alone")
     verify.add_argument("problem", metavar="PROBLEM")
-    verify.add_argument("solution", metavar="SOLUTION")
+    verify.add_argument("solution", metavar="SOLUTION", help="a file from --out, or one that CSDP wrote")
     _add_flags(verify, flags := _reading_flags(*KINDS.values()), flags)
     return parser

@@ -1,8 +1,11 @@
 """Numbers as people and programs spell them."""
 
+import contextlib
 import re
+from itertools import takewhile
 
 NUMBER = re.compile(r"[-+]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?|nan|inf|infinity)", re.IGNORECASE | re.ASCII)
+NOT_PLAIN = re.compile(r"[^-+.0-9eE \t]")
 # Fortran exponents, typeset minus signs, decimal commas, and the wide digits of East Asian keyboards
 RESPELLING = str.maketrans("dD−–,．－０１２３４５６７８９", "ee--..-0123456789")
 
@@ -13,6 +16,15 @@ def to_number(word: str) -> float | None:
         return float(word)
     plain = word.strip().translate(RESPELLING)
     return float(plain) if NUMBER.fullmatch(plain) else None
+
+
+def leading_numbers(line: str) -> list[float]:
+    """The values of a line's words, up to the first that is not a number."""
+    words = line.split()
+    if not NOT_PLAIN.search(line):  # ten times as fast, for a line that may hold millions
+        with contextlib.suppress(ValueError):
+            return list(map(float, words))
+    return [value for value in map(to_number, takewhile(is_number, words)) if value is not None]
 
 
 def to_integer(word: str) -> int | None:

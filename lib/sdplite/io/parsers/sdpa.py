@@ -1,6 +1,7 @@
 """SDPA files, sparse and dense."""
 
 import logging
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -11,7 +12,7 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.io.edges import relaxation_graph
 from sdplite.io.limits import MAX_ORDER
-from sdplite.io.numerals import is_number, to_integer, to_number
+from sdplite.io.numerals import is_number, leading_numbers, to_number
 from sdplite.io.repeats import SAME_VALUE_TOLERANCE, Origin, merge_repeats
 from sdplite.io.table import Table
 from sdplite.io.text import Line, Text, excerpt
@@ -29,8 +30,10 @@ EXTRA_SECTION = re.compile(rb"\*(?i:[ \t]*(INTEGER|RANK1))[\s*]*\*[ \t]*\d+(?:[ 
 
 def parse_sdpa(text: Text, repeats: str) -> BlockSDP:
     _refuse_extra_sections(text)
-    text = _bare(text)
+    text = without_remarks(text)
     sizes, rhs, body = _read_header(text)
+    if body.holds(b"="):  # it starts a remark only in the header
+        body = body.substitute(b"=", b" ")
     widths = [len(line.text.split()) for line in body.head(50)]
     dense_count = (len(rhs) + 1) * int(block_starts(sizes)[-1])
     kind, entries = "dense", None
@@ -59,7 +62,7 @@ def parse_relaxation(text: Text, repeats: str) -> Graph:
 def looks_like_sdpa(text: Text) -> bool:
     """Do two lines with one number each come first, and longer lines of numbers after them?"""
     start = replace(text, data=text.data[: text.data.find(b"\n", 2**16) + 1 or None])
-    start = _bare(start)
+    start = without_remarks(start)
     title = len(list(takewhile(lambda line: not _leading_numbers(line), start.head(TITLE_LINES))))
     header, rest = start.head(title + 2)[title:], islice(start.lines(), title + 2, 200)
     alone = all(map(_holds_one_count, header))
@@ -79,15 +82,16 @@ def _refuse_extra_sections(text: Text) -> None:
         raise text.error(cause, text.line_at(section.start()))
 
 
-def _bare(text: Text) -> Text:
+def without_remarks(text: Text) -> Text:
+    """Comments, brackets, commas and ruled lines go. Every line keeps its number."""
     text = text.without_comments(COMMENT_MARKS)
     data = text.data.translate(PUNCTUATION)
-    return replace(text, data=re.sub(rb"==+", b" ", data) if b"=" in data else data)  # a ruled line
+    return replace(text, data=re.sub(rb"==+", b" ", data) if b"=" in data else data)
 
 
-def _leading_numbers(line: Line) -> list[str]:
+def _leading_numbers(line: Line) -> list[float]:
     """What follows a word or an equals sign is a remark."""
-    return list(takewhile(is_number, line.text.lstrip("= \t").partition("=")[0].split()))
+    return leading_numbers(line.text.lstrip("= \t").partition("=")[0])
 
 
 def _ends_in_words(line: Line) -> bool:
@@ -103,46 +107,59 @@ def _read_header(text: Text) -> tuple[tuple[int, ...], Array, Text]:
         text.note(f"the text above line {first.number} is taken as a title")
     lines = text.since(first).lines()
 
-    def take(count: int, what: str, may_have_remark: bool = False) -> tuple[list[str], Line]:
-        words: list[str] = []
+    def take(count: int, what: str, may_have_remark: bool = False) -> tuple[list[float], Line]:
+        taken: list[float] = []
         for line in lines:
-            words += (numbers := _leading_numbers(line))
-            if len(words) > count and may_have_remark and _ends_in_words(line):
-                del words[count:]  # in `2 (1 for each row)`, the 1 belongs to the remark
+            taken += (numbers := _leading_numbers(line))
+            if len(taken) > count and may_have_remark and _ends_in_words(line):
+                del taken[count:]  # in `2 (1 for each row)`, the 1 belongs to the remark
             if not numbers:
                 raise text.error(f"expected {what}, found {excerpt(line.text)}", line.number)
-            if len(words) > count:
-                cause = f"expected {what}, found {len(words)} numbers"
+            if len(taken) > count:
+                cause = f"expected {what}, found {len(taken)} numbers"
                 raise text.error(f"{cause}: this is not an SDPA file" if line == first else cause, line.number)
-            if not np.isfinite(np.array([to_number(word) for word in numbers])).all():
+            if not all(map(math.isfinite, numbers)):
                 raise text.error(f"expected {what}, found a number that is not finite", line.number)
-            if len(words) == count:
-                return words, line
+            if len(taken) == count:
+                return taken, line
         raise text.error(f"the file ends before {what}: it may be cut short")
 
     def take_sizes(count: int, what: str, signed: bool = False) -> list[int]:
-        words, line = take(count, what, may_have_remark=not signed)
-        sizes = [to_integer(word) or 0 for word in words]
-        if 0 in sizes or (min(sizes) < 0 and not signed):
-            wanted = "whole and not 0" if signed else "a positive whole number"
-            raise text.error(f"{what} must be {wanted}, not {excerpt(' '.join(words))}", line.number)
-        if (total := sum(map(abs, sizes))) > MAX_ORDER:
+        numbers, line = take(count, what, may_have_remark=not signed)
+        for size in numbers:
+            if not size.is_integer() or size == 0 or (size < 0 and not signed):
+                wanted = "whole and not 0" if signed else "a positive whole number"
+                raise text.error(f"{what} must be {wanted}, not {size:.15g}", line.number)
+        if (total := sum(map(abs, numbers))) > MAX_ORDER:
             raise text.error(f"{what}: {total:.15g} is past the limit of {MAX_ORDER}", line.number)
-        return sizes
+        return list(map(int, numbers))
 
     [constraints] = take_sizes(1, "the number of constraints")
     [blocks] = take_sizes(1, "the number of blocks")
     sizes = take_sizes(blocks, f"the {blocks} block sizes", signed=True)
-    words, last = take(constraints, f"the {constraints} numbers of the cost vector")
-    return tuple(sizes), np.array([to_number(word) for word in words]), text.after(last)
+    rhs, last = take(constraints, f"the {constraints} numbers of the cost vector")
+    return tuple(sizes), np.array(rhs), text.after(last)
 
 
 def _read_sparse(body: Text, sizes: tuple[int, ...], constraints: int, repeats: str) -> tuple[Array, Array]:
-    """Lines `matrix block row column value`."""
+    places, values = read_entries(body, sizes, 0, constraints, repeats)
+    empty = np.flatnonzero(np.bincount(places[:, 0], minlength=constraints + 1)[1:] == 0) + 1
+    if constraints in empty:
+        cause = f"the header promises {constraints} constraints, but matrix {constraints} has no entries"
+        raise body.error(f"{cause}: the file may be cut short")
+    if len(empty):
+        body.note(f"{len(empty)} constraints have no entries; the first is number {empty[0]}", logging.WARNING)
+    return places, values
+
+
+def read_entries(
+    body: Text, sizes: tuple[int, ...], first_matrix: int, last_matrix: int, repeats: str
+) -> tuple[Array, Array]:
+    """Lines `matrix block row column value`, as the places and values that `BlockSDP.from_entries` takes."""
     if body.holds(b"d", b"D"):
         body = body.substitute(rb"(?<=[\d.])[dD](?=[-+\d])", b"e")  # keeps Fortran output on the fast path
     table = Table(body, 5)
-    matrix = table.indices(0, "matrix number", 0, constraints)
+    matrix = table.indices(0, "matrix number", first_matrix, last_matrix)
     block = table.indices(1, "block number", 1, len(sizes)) - 1
     size = np.array(sizes)[block]
     row, column = (table.indices(k, what, 1, np.abs(size)) - 1 for k, what in ((2, "row"), (3, "column")))
@@ -154,15 +171,9 @@ def _read_sparse(body: Text, sizes: tuple[int, ...], constraints: int, repeats: 
     if (misplaced := (size < 0) & (row != column)).any():
         k = int(misplaced.argmax())
         raise table.error(f"{describe(k)} is off the diagonal of a diagonal block", k)
-    empty = np.flatnonzero(np.bincount(matrix, minlength=constraints + 1)[1:] == 0) + 1
-    if constraints in empty:
-        cause = f"the header promises {constraints} constraints, but matrix {constraints} has no entries"
-        raise body.error(f"{cause}: the file may be cut short")
     flat = block_starts(sizes)[block] + np.minimum(row, column) * np.maximum(size, 0) + np.maximum(row, column)
-    keys = np.unique(flat, return_inverse=True)[1] * (constraints + 1) + matrix  # ranks, which cannot overflow
+    keys = np.unique(flat, return_inverse=True)[1] * (last_matrix + 1) + matrix  # ranks, which cannot overflow
     kept, values = merge_repeats(keys, values, repeats, Origin("SDPA", body.path, table.line), describe, row > column)
-    if len(empty):
-        body.note(f"{len(empty)} constraints have no entries; the first is number {empty[0]}", logging.WARNING)
     return np.column_stack([matrix, block, row, column])[kept], values
 
 
