@@ -9,7 +9,10 @@ from scipy.linalg import blas, lapack
 
 from sdplite.arrays import Array
 
-MOST_LANCZOS_STEPS = 40
+MOST_LANCZOS_STEPS = 40  # a poor estimate costs only a shorter step, since the next factorisation checks it
+LEAST_LANCZOS_STEPS = 6  # after fewer, a small residual may belong to an eigenvalue that is not the largest
+BREAKDOWN = 1e-10  # a Lanczos vector this short, relative to the diagonal entry, is rounding error
+SAFE_RATE = 0.8  # below it the full step stays well inside the cone, so the exact rate is of no use
 
 
 def matrix_shrinking(root: Array, direction: Array) -> float:
@@ -22,20 +25,23 @@ def matrix_shrinking(root: Array, direction: Array) -> float:
 def estimated_shrinking(root: Array, direction: Array, accuracy: float) -> float:
     """`matrix_shrinking` by Lanczos, to about this relative accuracy, or less if the full step is safe. Not a bound."""
     order = len(root)
-    vector, previous = np.sin(np.arange(1.0, order + 1) ** 2), np.zeros(order)  # a start that no data are orthogonal to
+    vector = np.sin(np.arange(1.0, order + 1) ** 2)  # irregular, so that structured data are not orthogonal to it
     vector /= blas.dnrm2(vector)
-    alpha, beta = np.zeros(MOST_LANCZOS_STEPS), np.zeros(MOST_LANCZOS_STEPS + 1)
+    previous = np.zeros(order)
+    alpha = np.zeros(MOST_LANCZOS_STEPS)  # the diagonal of Lanczos's tridiagonal matrix
+    beta = np.zeros(MOST_LANCZOS_STEPS + 1)  # and the entries beside it
     for step in range(MOST_LANCZOS_STEPS):
         image = blas.dsymv(-1.0, direction.T, blas.dtrsv(root, vector, lower=1, trans=1))
         image = blas.dtrsv(root, image, lower=1, overwrite_x=1)
         alpha[step] = blas.ddot(vector, image)
         image -= alpha[step] * vector + beta[step] * previous
         beta[step + 1] = length = blas.dnrm2(image)
-        exhausted = not length > 1e-10 * abs(alpha[step])
-        if exhausted or (step >= 5 and step % 2):
+        exhausted = not length > BREAKDOWN * abs(alpha[step])
+        if exhausted or (step + 1 >= LEAST_LANCZOS_STEPS and step % 2):  # a test costs about as much as a step
             values, vectors, _ = lapack.dstev(alpha[: step + 1], beta[1 : max(step, 1) + 1])
-            rate, residual = values[-1], length * abs(vectors[-1, -1])
-            if exhausted or residual <= accuracy * rate or rate + residual < 0.8:
+            rate = values[-1]
+            residual = length * abs(vectors[-1, -1])
+            if exhausted or residual <= accuracy * rate or rate + residual < SAFE_RATE:
                 break
         vector, previous = image / length, vector
     return max(float(rate + residual), 0.0)

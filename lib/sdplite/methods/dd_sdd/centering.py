@@ -17,7 +17,18 @@ from sdplite.methods.dd_sdd.pairs import Pairs
 from sdplite.methods.dd_sdd.program import Program, log_determinant
 from sdplite.problems.sdp import join_blocks
 
-DRIFT = 1e-12  # a residual, relative to its constraint's size, that is worth a correction
+NEGLIGIBLE_RESIDUAL = 1e-12  # relative to its constraint's size; a correction would leave as much rounding error
+CORRECTION_MARGIN = 10  # a correction's norm is at most one over this, so that I plus it stays well inside the cone
+
+# Armijo's backtracking line search
+MOST_BACKTRACKS = 30  # by then the step is below a millionth of the first, and gains nothing
+BACKTRACKING = 0.6  # the first length is nearly right, so it is cut by less than half
+ARMIJO_SHARE = 0.2  # of the gain that the slope promises, which a fast step must reach
+LEAST_NEW_SHARE = 1e-3  # of a step's squared norm; what is left of two more nearly parallel steps is rounding error
+
+# The paper's step
+MOST_NEWTON_STEPS = 100  # a safeguard: from I, which is well inside the cones, far fewer are needed
+CONVERGED_GAIN = 1e-4  # of the gain so far; after a full step that gains so little, convergence is quadratic
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,24 +43,33 @@ class Newton:
 
 class Centering:
     def __init__(self, program: Program) -> None:
-        self.program, self.momentum = program, np.zeros(0)
-        self.damping = join_blocks([np.full_like(block.upper, 1 / max(block.order - 1, 1)) for block in program.blocks])
+        self.program = program
+        self.last_direction = np.zeros(0)  # of a fast step, in the current basis; empty at the start of a phase
+        weights = [np.full_like(block.upper, 1 / max(block.order - 1, 1)) for block in program.blocks]
+        self.damping = join_blocks(weights)  # W
         self.damping[program.diagonal] = 1
         self._places = [np.ix_(block.touching, block.touching) for block in program.blocks]
 
     def newton(self) -> Newton:
-        program, count = self.program, len(self.program.rhs)
+        """S is a combination of the constraints and the cost, which is the last row of the system."""
+        program = self.program
+        count = len(program.rhs)
         self._cost = cost = program.scale(program.slack)
-        matrix, traces, damped = np.zeros((count + 1, count + 1)), np.zeros(count + 1), self.damping * cost
+        damped = self.damping * cost
+        matrix = np.zeros((count + 1, count + 1))
+        traces = np.zeros(count + 1)
         for block, places, point in zip(program.blocks, self._places, program.split(program.point)):
             gram, diagonals = block.centering_terms(point)
             matrix[places] += gram
             traces[block.touching] += diagonals.sum(axis=1)
         matrix[count, :count] = matrix[:count, count] = program.constraints @ program.unscale(damped)
-        matrix[count, count], traces[count] = damped @ cost, cost[program.diagonal].sum()
+        matrix[count, count] = damped @ cost
+        traces[count] = cost[program.diagonal].sum()
         self._schur = Schur(matrix)
         weights = self._schur.solve(traces)
-        combination, gap, multipliers = self._combine(weights), np.inf, None
+        combination = self._combine(weights)  # S
+        gap = np.inf
+        multipliers = None
         if (roots := program.roots(combination)) is not None:
             gap = combination[program.diagonal].sum() - program.order - log_determinant(roots)
             if weights[count] > 0:
@@ -62,51 +82,58 @@ class Centering:
     def correction(self) -> Array | float:
         """The step, at most a short one, that takes back the rounding error gathered in the constraints."""
         residual = self.program.residual
-        if (np.abs(residual) <= DRIFT * (1 + np.abs(self.program.rhs))).all():
+        if (np.abs(residual) <= NEGLIGIBLE_RESIDUAL * (1 + np.abs(self.program.rhs))).all():
             return 0.0
         step = self.damping * self._combine(self._schur.solve(np.r_[residual, 0.0]))
-        return step / max(1, 10 * np.linalg.norm(step))
+        return step / max(1, CORRECTION_MARGIN * np.linalg.norm(step))
 
     def fast_step(self, newton: Newton) -> bool:
         """One Newton step per basis, made conjugate to the last one, with a line search on log det."""
-        program, direction = self.program, newton.step
-        if len(self.momentum):
-            conjugate = direction - (direction @ self.momentum) / (self.momentum @ self.momentum) * self.momentum
-            # Of two nearly parallel steps only rounding error is left, which the line search would blow up.
-            if conjugate @ conjugate > 1e-3 * (direction @ direction) and conjugate[program.diagonal].sum() > 0:
+        program = self.program
+        direction = newton.step
+        if len(last := self.last_direction):
+            conjugate = direction - (direction @ last) / (last @ last) * last
+            is_new = conjugate @ conjugate > LEAST_NEW_SHARE * (direction @ direction)
+            if is_new and conjugate[program.diagonal].sum() > 0:
                 direction = conjugate
-        slope, correction = direction[program.diagonal].sum(), self.correction()
+        slope = direction[program.diagonal].sum()  # of log det at I
         if not slope > 0:
             return False
-        length, start = slope / (direction @ direction), program.identity + correction
-        least = log_determinant(program.roots(start) or []) if np.ndim(correction) else 0.0
-        for _ in range(30):
+        length = slope / (direction @ direction)  # the maximum of the quadratic model
+        correction = self.correction()
+        start = program.identity + correction
+        at_start = log_determinant(program.roots(start) or []) if np.ndim(correction) else 0.0
+        for _ in range(MOST_BACKTRACKS):
             roots = program.roots(start + length * direction)
-            if roots is not None and log_determinant(roots) >= least + 0.2 * length * slope:
-                self.momentum = program.carry(roots, direction)
+            if roots is not None and log_determinant(roots) >= at_start + ARMIJO_SHARE * length * slope:
+                self.last_direction = program.carry(roots, direction)
                 program.move_to(roots)
                 return True
-            length *= 0.6
+            length *= BACKTRACKING
         return False
 
     def paper_step(self, pairs: Pairs, cone: Cone, stop: Callable[[], bool]) -> bool:
         """Solve (3.1) to optimality by Newton's method on the blocks, and move there."""
         pairs.refresh()
-        x, gained = pairs.identity, 0.0
-        level, value = pairs.apply(x), pairs.share @ cone.barrier(x)
-        for _ in range(100):
+        x = pairs.identity
+        level = pairs.apply(x)  # of the constraints and the cost
+        value = pairs.share @ cone.barrier(x)
+        total_gain = 0.0
+        for _ in range(MOST_NEWTON_STEPS):
             scaling = cone.inverse_hessian(x) / pairs.share
             weights = Schur(pairs.schur(scaling)).solve(2 * pairs.apply(x) - level)
             direction = x - apply_scaling(scaling, pairs.adjoint(weights))  # the barrier is logarithmically homogeneous
-            for length in 0.5 ** np.arange(30):
+            for length in 0.5 ** np.arange(MOST_BACKTRACKS):
                 if (gain := pairs.share @ cone.barrier(x + length * direction) - value) > 0:
                     break
             else:
                 break
-            x, value, gained = x + length * direction, value + gain, gained + gain
-            if (length == 1 and gain <= 1e-4 * gained) or stop():
+            x = x + length * direction
+            value += gain
+            total_gain += gain
+            if (length == 1 and gain <= CONVERGED_GAIN * total_gain) or stop():
                 break
         roots = self.program.roots(pairs.assemble(x) + self.correction())
         if roots is not None:
             self.program.move_to(roots)
-        return roots is not None and gained > 0
+        return roots is not None and total_gain > 0

@@ -12,7 +12,8 @@ _ROWS, _COLUMNS = [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]  # the order of a scali
 class ScaledDominant:
     """SDD: each block is positive semidefinite, which is a second-order cone. The variables are the blocks."""
 
-    name, degree = "sdd", 2
+    name = "sdd"
+    degree = 2  # of the barrier, for each block
     scaling = staticmethod(two_by_two.hkm_scaling)
     goal = staticmethod(two_by_two.corrected_goal)
 
@@ -31,7 +32,8 @@ class ScaledDominant:
 
     def shrinking(self, x: Array, dx: Array, dual: bool) -> float:
         """One over the longest step that stays in the cone."""
-        return two_by_two.fastest_shrinking(x, dx, 0.5 if dual else 1.0)
+        off_diagonal = 0.5 if dual else 1.0  # a slack holds twice its block's entry, which ⟨X, Z⟩ counts twice
+        return two_by_two.fastest_shrinking(x, dx, off_diagonal)
 
     def barrier(self, blocks: Array) -> Array:
         a, b, c = blocks
@@ -45,11 +47,13 @@ class ScaledDominant:
 class Dominant:
     """DD: each block is a non-negative sum of four extreme rays, so the variables form an orthant."""
 
-    name, degree = "dd", 4
-    RAYS = np.array([[1.0, 0, 1, 1], [0, 1, 1, 1], [0, 0, 1, -1]])
+    name = "dd"
+    degree = 4
+    RAYS = np.array([[1.0, 0, 1, 1], [0, 1, 1, 1], [0, 0, 1, -1]])  # the columns are blocks (Mᵢᵢ, Mⱼⱼ, Mᵢⱼ)
+    IDENTITY = np.array([0.5, 0.5, 0.25, 0.25])  # weights on the rays that add up to I, and are all positive
 
     def variables(self, identity: Array) -> Array:
-        return np.outer([0.5, 0.5, 0.25, 0.25], identity[0])
+        return np.outer(self.IDENTITY, identity[0])
 
     def blocks(self, x: Array) -> Array:
         return self.RAYS @ x
@@ -61,6 +65,7 @@ class Dominant:
         return self.RAYS[_ROWS] * self.RAYS[_COLUMNS] @ (x / z)
 
     def goal(self, z: Array, dx: Array, dz: Array, target: float) -> Array:
+        """The x with xz = `target`, less the second-order term of the predictor (dx, dz)."""
         return (target - dx * dz) / z
 
     def response(self, x: Array, z: Array, scaling: Array, dz: Array) -> Array:
@@ -75,12 +80,13 @@ class Dominant:
         return np.log((a * a - c * c) * (b * b - c * c)) / 2 if inside else np.full_like(a, -np.inf)
 
     def inverse_hessian(self, blocks: Array) -> Array:
-        diagonal, c = blocks[:2], blocks[2]
+        """A matrix of rank one, plus a diagonal one."""
+        diagonal = blocks[:2]
+        c = blocks[2]
         squares = diagonal**2 + c**2
-        own, tilt = (diagonal**2 - c**2) ** 2 / squares, 2 * diagonal * c / squares
-        along = np.array([*tilt, np.ones_like(c)])
-        result = along[_ROWS] * along[_COLUMNS] / (1 / squares).sum(axis=0)
-        result[:2] += own
+        vector = np.array([*(2 * diagonal * c / squares), np.ones_like(c)])
+        result = vector[_ROWS] * vector[_COLUMNS] / (1 / squares).sum(axis=0)
+        result[:2] += (diagonal**2 - c**2) ** 2 / squares
         return result
 
 

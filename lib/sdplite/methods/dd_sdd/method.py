@@ -13,7 +13,11 @@ from sdplite.methods.dd_sdd.pairs import Pairs
 from sdplite.methods.dd_sdd.program import Program
 
 STEP_FRACTION = 0.9  # of a decrease step, so that Y stays well inside the cone
-MOST_CENTERING_STEPS = 20_000
+MOST_CENTERING_STEPS = 20_000  # a safeguard: the paper's centering converges slowly, but in far fewer steps
+QUICK_ACCURACY = 0.2  # of a decrease step; a more exact one costs more time than it saves in later phases
+QUICK_CENTERING_GAP = 1.0  # on log det X* − log det X; any finite gap comes with a dual point
+BASIS_UPDATE_ACCURACY = 1e-4  # so that where these steps stall is not due to their accuracy
+LOST_FEASIBILITY = 1e-6  # a relative residual from which the cost of a basis update means nothing
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class PhaseSettings:
 
 def quickest(cone: str, decrease_steps: int = 1) -> PhaseSettings:
     """What measured fastest: neither phase is solved more exactly than the next one can use."""
-    return PhaseSettings(cone, "fast", decrease_steps, centering_gap=None, decrease_accuracy=0.2)
+    return PhaseSettings(cone, "fast", decrease_steps, centering_gap=None, decrease_accuracy=QUICK_ACCURACY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,31 +49,35 @@ def dd_sdd(
     program: Program, settings: PhaseSettings, stop: Callable[[], bool], floor: float = -np.inf
 ) -> Iterator[Event]:
     """Alternate the phases from a strictly feasible point, until `stop` says so or the cost has come to `floor`."""
-    cone, pairs, centering = CONES[settings.cone], Pairs(program), Centering(program)
+    cone = CONES[settings.cone]
+    pairs = Pairs(program)
+    centering = Centering(program)
     scale = max(max(program.block_sizes) - 1, 1)  # the factor N − 1 of (4.2)
-    tolerance = 1.0 if settings.centering_gap is None else settings.centering_gap / scale
+    tolerance = QUICK_CENTERING_GAP if settings.centering_gap is None else settings.centering_gap / scale
     while not stop():
         for _ in range(settings.decrease_steps):
             pairs.refresh()
             cheapest = cheapest_blocks(pairs, cone, settings.decrease_accuracy, stop)  # (2.6)
             change = pairs.assemble(cheapest) - program.identity
-            decrease, above_floor = -program.scale(program.slack) @ change, program.value - floor
-            arrives = settings.step_fraction * decrease >= above_floor
-            length = above_floor / decrease if arrives else settings.step_fraction
+            decrease = -program.scale(program.slack) @ change
+            above_floor = program.value - floor
+            reaches_floor = settings.step_fraction * decrease >= above_floor
+            length = above_floor / decrease if reaches_floor else settings.step_fraction
             roots = program.roots(program.identity + length * change)
             if not decrease > 0 or roots is None:
                 break
             program.move_to(roots)
             yield Event("decrease")
-            if arrives or stop():
+            if reaches_floor or stop():
                 return
-        centering.momentum, newton = np.zeros(0), centering.newton()
+        centering.last_direction = np.zeros(0)
+        newton = centering.newton()
         for _ in range(MOST_CENTERING_STEPS):
             if newton.gap <= tolerance or stop():
                 break
-            if not (
-                centering.fast_step(newton) if settings.centering == "fast" else centering.paper_step(pairs, cone, stop)
-            ):
+            is_fast = settings.centering == "fast"
+            moved = centering.fast_step(newton) if is_fast else centering.paper_step(pairs, cone, stop)
+            if not moved:
                 break
             yield Event("centering")  # (3.1)
             newton = centering.newton()
@@ -86,8 +94,10 @@ def basis_updates(program: Program, cone: str, ridge: float) -> Iterator[float]:
     pairs = Pairs(program)
     while True:
         pairs.refresh()
-        point = program.unscale(pairs.assemble(cheapest_blocks(pairs, CONES[cone], 1e-4, rhs=program.rhs)))
-        if np.abs(program.constraints @ point - program.rhs).max() > 1e-6 * (1 + np.abs(program.rhs).max()):
+        cheapest = cheapest_blocks(pairs, CONES[cone], BASIS_UPDATE_ACCURACY, rhs=program.rhs)
+        point = program.unscale(pairs.assemble(cheapest))
+        violation = np.abs(program.constraints @ point - program.rhs).max()
+        if violation > LOST_FEASIBILITY * (1 + np.abs(program.rhs).max()):
             return
         yield float(program.cost @ point)
         if not program.restart_at(point + ridge * program.identity):

@@ -36,6 +36,8 @@ class Panel:
 
 
 class _Block:
+    """The pairs (`firsts`, `seconds`) of one block of Y. At Y = I, each has `share` on its diagonal."""
+
     def __init__(self, program: Program, index: int) -> None:
         self.block = block = program.blocks[index]
         self.rows = np.r_[len(program.rhs), block.touching]  # the cost comes first here: it reaches every column
@@ -46,9 +48,10 @@ class _Block:
             self.share = 0.5
             return
         self.seconds, self.firsts = np.tril_indices(block.order, -1)
-        self.share, first = 1 / (block.order - 1), 1
+        self.share = 1 / (block.order - 1)
+        first = 1
         while first < block.order:
-            count = 1 + int((block.reach >= first).sum())
+            count = 1 + int((block.last_column >= first).sum())
             width = max(PANEL_ENTRIES // count, min(2 * count, AMPLE_WIDTH))
             last = min(max(int(np.sqrt(first**2 + 2 * width)), first + 1), block.order)
             self.panels.append(Panel(first, last, np.empty((count, _triangle(last) - _triangle(first)))))
@@ -57,25 +60,31 @@ class _Block:
     def refresh(self, cost: Array) -> None:
         block = self.block
         if not isinstance(block, FullBlock):
-            self.diagonals[0], self.diagonals[1:] = cost, block.constraints * block.point()
+            self.diagonals[0] = cost
+            self.diagonals[1:] = block.constraints * block.point()
             return
         dense, self.diagonals[1:] = block.scaled_constraints()
         self.diagonals[0] = cost.diagonal()
         for panel in self.panels:
             rows, columns = self.seconds[panel.pairs], self.firsts[panel.pairs]
-            panel.values[0], panel.values[1 : 1 + len(dense)] = 2 * cost[rows, columns], 2 * dense[:, rows, columns]
+            panel.values[0] = 2 * cost[rows, columns]
+            panel.values[1 : 1 + len(dense)] = 2 * dense[:, rows, columns]
             scaled_pairs(block.entries, block.upper.T, panel.first, panel.last, panel.values[1 + len(dense) :])
 
     def schur(self, scaling: Array) -> Array:
+        """The rows of `scaling` are its entries aa, bb, cc, ab, ac and bc, for a pair's (a, b, c) = (Mᵢᵢ, Mⱼⱼ, Mᵢⱼ)."""
+        aa, bb, cc, ab, ac, bc = scaling
         diagonals = self.diagonals
         if not self.panels:
-            return diagonals * (scaling[0] + scaling[1] + 2 * scaling[3]) @ diagonals.T
+            return diagonals * (aa + bb + 2 * ab) @ diagonals.T
         middle = np.diag(self.diagonal_of(scaling) / 2)
-        middle[self.seconds, self.firsts] = scaling[3]
-        cross, weights = diagonals @ middle, np.array([np.sqrt(scaling[2]), scaling[4], scaling[5]])
+        middle[self.seconds, self.firsts] = ab
+        cross = diagonals @ middle
+        weights = np.array([np.sqrt(cc), ac, bc])
         result = np.zeros((len(diagonals),) * 2)
         for panel in self.panels:
-            weighted, count = np.empty_like(panel.values), len(panel.values)
+            weighted = np.empty_like(panel.values)
+            count = len(weighted)
             weigh_panel(panel.values, weights, panel.pairs.start, panel.first, panel.last, weighted, cross)
             result[:count, :count] += weighted @ weighted.T
         cross = cross @ diagonals.T
@@ -89,7 +98,8 @@ class Pairs:
     """The linear map from the blocks to (constraints, cost). `refresh` brings it to the program's current basis."""
 
     def __init__(self, program: Program) -> None:
-        self.program, self.count = program, len(program.rhs) + 1
+        self.program = program
+        self.count = len(program.rhs) + 1
         blocks = [_Block(program, index) for index in range(len(program.blocks))]
         ends = np.cumsum([0, *(len(block.firsts) for block in blocks)])
         self._blocks = [(block, slice(*bounds)) for block, bounds in zip(blocks, pairwise(ends))]

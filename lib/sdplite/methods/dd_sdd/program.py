@@ -22,18 +22,23 @@ def _sandwich(upper: Array, matrix: Array, transposed: bool = False) -> Array:
 
 
 class FullBlock:
-    """One matrix block. `touching` lists the constraints with entries in it: dense ones, then by falling `reach`."""
+    """One matrix block, whose part of U is `upper`.
+
+    `touching` lists the constraints with entries in it: the dense ones, then by falling `last_column`.
+    """
 
     def __init__(self, order: int, constraints: sparse.csr_array) -> None:
-        self.order, self.upper = order, np.eye(order, order="F")
+        self.order = order
+        self.upper = np.eye(order, order="F")
         counts = np.diff(constraints.indptr)
         # Pairing a constraint with all the others entry by entry must beat four dense products.
         dense = counts * float(constraints.nnz) > order**3 / 2
-        reach = np.zeros(len(counts), int)
-        np.maximum.at(reach, np.repeat(np.arange(len(counts)), counts), constraints.indices % order)
-        reach[dense] = order
-        self.touching = np.flatnonzero(counts)[np.argsort(-reach[counts > 0], kind="stable")]
-        self.reach, self.dense_count = reach[self.touching], int(dense.sum())
+        last_column = np.zeros(len(counts), int)
+        np.maximum.at(last_column, np.repeat(np.arange(len(counts)), counts), constraints.indices % order)
+        last_column[dense] = order
+        self.touching = np.flatnonzero(counts)[np.argsort(-last_column[counts > 0], kind="stable")]
+        self.last_column = last_column[self.touching]
+        self.dense_count = int(dense.sum())
         self.dense = constraints[self.touching[: self.dense_count]].toarray().reshape(-1, order, order)
         self.sparse = constraints[self.touching[self.dense_count :]]
         rows, columns = np.divmod(self.sparse.indices, order)
@@ -77,7 +82,8 @@ class FullBlock:
     def centering_terms(self, point: Array) -> tuple[Array, Array]:
         """⟨Ãₖ, W ∘ Ãₗ⟩, where W is 1 on the diagonal and 1/(n − 1) off it, and diag Ãₖ."""
         dense, diagonals = self.scaled_constraints()
-        count, gram = self.dense_count, np.empty((len(self.touching),) * 2)
+        count = self.dense_count
+        gram = np.empty((len(self.touching),) * 2)
         sparse_gram(self.entries, point, gram[count:, count:])
         if count:
             gram[:count, :count] = dense.reshape(count, -1) @ dense.reshape(count, -1).T
@@ -92,7 +98,8 @@ class DiagonalBlock:
     """The scalar variables. `upper` is the diagonal of U."""
 
     def __init__(self, order: int, constraints: sparse.csr_array) -> None:
-        self.order, self.upper = order, np.ones(order)
+        self.order = order
+        self.upper = np.ones(order)
         self.touching = np.flatnonzero(np.diff(constraints.indptr))
         self.constraints = constraints[self.touching].toarray()
 
@@ -126,17 +133,23 @@ class Program:
     """
 
     def __init__(self, block_sizes: tuple[int, ...], cost: Array, constraints: sparse.csr_array, rhs: Array) -> None:
-        self.block_sizes, self.cost, self.constraints, self.rhs = block_sizes, cost, constraints, rhs.copy()
-        starts, by_column = block_starts(block_sizes), constraints.tocsc()
+        self.block_sizes = block_sizes
+        self.cost = cost
+        self.constraints = constraints
+        self.rhs = rhs.copy()
+        starts = block_starts(block_sizes)
+        by_column = constraints.tocsc()
         self.transposed = sparse.csr_array(by_column.T)
         self.blocks = [
             (FullBlock if size > 0 else DiagonalBlock)(abs(size), by_column[:, start:stop].tocsr())
             for size, start, stop in zip(block_sizes, starts, starts[1:])
         ]
         self.diagonal = diagonal_places(block_sizes)
-        self.order, self.identity = len(self.diagonal), np.zeros(len(cost))
+        self.order = len(self.diagonal)
+        self.identity = np.zeros(len(cost))
         self.identity[self.diagonal] = 1
-        self.multipliers, self.slack = np.zeros(len(rhs)), cost
+        self.multipliers = np.zeros(len(rhs))
+        self.slack = cost
 
     def split(self, flat: Array) -> list[Array]:
         return split_blocks(self.block_sizes, flat)
@@ -189,7 +202,9 @@ class Program:
         return join_blocks([block.carry(*pair) for block, *pair in zip(self.blocks, roots, self.split(flat))])
 
     def adopt(self, multipliers: Array) -> None:
-        self.multipliers, self.slack = multipliers, self.cost - self.transposed @ multipliers
+        """Take the working cost from these multipliers."""
+        self.multipliers = multipliers
+        self.slack = self.cost - self.transposed @ multipliers
 
 
 def log_determinant(roots: list[Array]) -> float:

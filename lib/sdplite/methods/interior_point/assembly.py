@@ -9,13 +9,14 @@ from sdplite.kernels.schur import Pieces, add_schur
 from sdplite.kernels.threads import share_out
 from sdplite.methods.interior_point.blocks import Group
 
-DENSE = 0.25  # the share of a group's entries from which its constraints are kept as dense matrices
+DENSE = 0.25  # the share of a group's entries from which BLAS on dense constraints beats the sparse kernel
 # Without a definite feasible X, some Mᵢᵢ cancels to nothing and its yᵢ would grow until Z⁻¹ is all rounding error.
 DAMPING = 1e-19  # of the size of Mᵢᵢ's terms; a constraint without such cancellation does not notice it
-WORK_PER_THREAD = 10**6  # pairs of a constraint and an entry
+WORK_PER_THREAD = 10**6  # pairs of a constraint and an entry: about a millisecond, which repays waking a thread
 
 
 def _pieces(groups: list[Group], constraints: sparse.csr_array) -> Pieces:
+    """The constraints' entries in these groups, as the kernel takes them."""
     starts = np.concatenate([np.arange(group.span.start, group.span.stop, group.order**2) for group in groups])
     orders = np.concatenate([np.full(group.count, group.order) for group in groups])
     entries = constraints.tocoo()
@@ -34,7 +35,7 @@ def _pieces(groups: list[Group], constraints: sparse.csr_array) -> Pieces:
 class SchurAssembly:
     def __init__(self, groups: list[Group], constraints: sparse.csr_array) -> None:
         self.size = size = constraints.shape[0]
-        self.sizes = abs(constraints)
+        self.magnitudes = abs(constraints)
         self.dense: list[tuple[Group, Array]] = []
         sparse_groups = []
         for group in groups:
@@ -56,7 +57,9 @@ class SchurAssembly:
                 images = group.of(primal) * matrices * group.of(inverse)
             else:
                 images = group.of(primal) @ matrices @ group.of(inverse)
-            left, right = matrices.reshape(self.size, -1), images.reshape(self.size, -1)
+            left, right = (stack.reshape(self.size, -1) for stack in (matrices, images))
             blas.dgemm(1.0, left.T, right.T, 1.0, schur.T, trans_a=1, overwrite_c=1)
-        schur.flat[:: self.size + 1] += DAMPING * (self.sizes @ np.abs(primal)) * (self.sizes @ np.abs(inverse))
+        schur.flat[:: self.size + 1] += (
+            DAMPING * (self.magnitudes @ np.abs(primal)) * (self.magnitudes @ np.abs(inverse))
+        )
         return schur

@@ -12,15 +12,18 @@ from sdplite.kernels.schur import add_transpose, sampled_product, sparse_product
 from sdplite.linalg.schur import used_columns
 from sdplite.linalg.steps import estimated_shrinking, vector_shrinking
 
-LARGE = 48  # from this order on, a block gets BLAS calls of its own
+LARGE = 48  # from this order on, BLAS calls for each block beat one NumPy call for a stack of them
 SPARSE = 0.06  # below this share of entries, skipping the zeros beats BLAS
+SAMPLE_STRIDE = 7  # every seventh row is enough to tell whether a block is sparse
 
 
 class Group(ABC):
     """`count` blocks of one `order`, which fill `span` of a flat matrix. Arguments and results have `shape`."""
 
     def __init__(self, start: int, count: int, order: int) -> None:
-        self.count, self.order, self.span = count, order, slice(start, start + count * order**2)
+        self.count = count
+        self.order = order
+        self.span = slice(start, start + count * order**2)
         self.shape: tuple[int, ...] = (count, order, order)
 
     def of(self, flat: Array) -> Array:
@@ -35,7 +38,7 @@ class Group(ABC):
 
     @abstractmethod
     def shrinking(self, factor: Array, direction: Array, accuracy: float) -> float:
-        """See `linalg.steps`."""
+        """One over the longest step along `direction` that keeps the factored matrix definite."""
 
     def product(self, left: Array, right: Array) -> Array:
         """The first factor may be mostly zero."""
@@ -89,9 +92,8 @@ class LargeBlock(Group):
     def __init__(self, start: int, order: int, constrained_places: Array) -> None:
         super().__init__(start, 1, order)
         self.shape = (order, order)
-        self.places = (
-            constrained_places[(self.span.start <= constrained_places) & (constrained_places < self.span.stop)] - start
-        )
+        in_block = (self.span.start <= constrained_places) & (constrained_places < self.span.stop)
+        self.places = constrained_places[in_block] - start
 
     def factor(self, matrix: Array) -> Array:
         root, failed = lapack.dpotrf(matrix.T, lower=1)
@@ -109,7 +111,8 @@ class LargeBlock(Group):
         return estimated_shrinking(factor, direction, accuracy)
 
     def product(self, left: Array, right: Array) -> Array:
-        if np.count_nonzero(left[::7]) < SPARSE * left[::7].size:  # a sample of the rows is enough to choose
+        sample = left[::SAMPLE_STRIDE]
+        if np.count_nonzero(sample) < SPARSE * sample.size:
             return sparse_product(left, right)
         return blas.dgemm(1.0, right.T, left.T).T
 
@@ -131,7 +134,8 @@ class Blocks:
 
     def __init__(self, block_sizes: tuple[int, ...], constraints: sparse.csr_array) -> None:
         self.groups: list[Group] = []
-        start, places = 0, used_columns(constraints)
+        places = used_columns(constraints)
+        start = 0
         for size, run in itertools.groupby(block_sizes):
             count = len(list(run))
             if size < 0:

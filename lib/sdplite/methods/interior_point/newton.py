@@ -12,7 +12,11 @@ from sdplite.methods.interior_point.assembly import SchurAssembly
 from sdplite.methods.interior_point.blocks import Blocks
 from sdplite.methods.interior_point.program import PrimalDualProgram
 
-MOST_REFINEMENTS = 6
+MOST_REFINEMENTS = 6  # each costs as much as a direction, and where six do not converge the factor is useless
+SHARE_OF_EIGENVALUE = 1e-2  # a residual this far below X's least eigenvalue leaves room for a proof
+SHARE_OF_RESIDUAL = 1e-3  # and one this far below the iterate's own residual does not slow the method
+ROUNDING = 1e-15  # a dual residual this small, relative to Z, is left to the refinement
+LEAST_SIZE = 1e-30  # stands for an objective of 0 in a relative gap
 LARGEST_WEIGHT = 30  # a correction that needs more than this is noise, or would undo the damping of the Schur matrix
 
 
@@ -46,8 +50,11 @@ class PrimalDualIterate:
     """A point with X ≻ 0 and Z ≻ 0, or else LinAlgError is raised. It need not meet the equations."""
 
     def __init__(self, program: PrimalDualProgram, blocks: Blocks, point: Point) -> None:
-        self.program, self.blocks, self.point = program, blocks, point
-        self.primal_factors, self.slack_factors = blocks.factor(point.primal), blocks.factor(point.slack)
+        self.program = program
+        self.blocks = blocks
+        self.point = point
+        self.primal_factors = blocks.factor(point.primal)
+        self.slack_factors = blocks.factor(point.slack)
         self.primal_value = inner(program.cost, point.primal) + inner(program.free_cost, point.free)
         self.dual_value = inner(program.rhs, point.multipliers)
         self.complementarity = inner(point.primal, point.slack)
@@ -71,7 +78,7 @@ class PrimalDualIterate:
 
     @property
     def size_of_values(self) -> float:
-        return max(abs(self.primal_value), abs(self.dual_value), 1e-30)
+        return max(abs(self.primal_value), abs(self.dual_value), LEAST_SIZE)
 
     @property
     def error(self) -> float:
@@ -105,11 +112,14 @@ class NewtonEquations:
     """
 
     def __init__(self, iterate: PrimalDualIterate, assemble: SchurAssembly) -> None:
-        self.iterate, self.program, self.blocks = iterate, iterate.program, iterate.blocks
-        self.primal, self.inverse = iterate.point.primal, self.blocks.inverse(iterate.slack_factors)
+        self.iterate = iterate
+        self.program = iterate.program
+        self.blocks = iterate.blocks
+        self.primal = iterate.point.primal
+        self.inverse = self.blocks.inverse(iterate.slack_factors)  # Z⁻¹
         self.system = BorderedSchur(assemble(self.primal, self.inverse), self.program.free_columns)
         self.rhs = self.program.rhs - self.program.free_columns @ iterate.point.free
-        if iterate.dual_error > 1e-15 * norm(iterate.point.slack):  # less than that is left to the refinement
+        if iterate.dual_error > ROUNDING * norm(iterate.point.slack):
             self.rhs += self._constrained(self.blocks.product(iterate.dual_residual, self.primal))
 
     def _constrained(self, matrix: Array) -> Array:
@@ -152,23 +162,26 @@ class NewtonEquations:
     def _refined(self, change: Point, target: float) -> Point:
         """Iterative refinement against the true equations. A proof needs residuals below X's least eigenvalue.
 
-        Corrections are combined for the least residual, which still converges when the factor is a poor one.
+        Corrections are combined for the least residual, as in the generalised conjugate residual method (GCR).
+        That still converges when the factor is a poor one.
         """
         iterate = self.iterate
         least_eigenvalue = target / norm(iterate.point.slack)
-        harmless = max(1e-2 * least_eigenvalue, 1e-3 * norm(iterate.primal_residual))
-        missed = np.concatenate([iterate.primal_residual, iterate.free_residual]) - self._image(change)
+        tolerance = max(SHARE_OF_EIGENVALUE * least_eigenvalue, SHARE_OF_RESIDUAL * norm(iterate.primal_residual))
+        residual = np.concatenate([iterate.primal_residual, iterate.free_residual]) - self._image(change)
         earlier: list[tuple[Point, Array]] = []
-        while norm(missed) > harmless and len(earlier) < MOST_REFINEMENTS:
-            multipliers, free = self.system.solve(*np.split(missed, [len(self.rhs)]))
+        while norm(residual) > tolerance and len(earlier) < MOST_REFINEMENTS:
+            multipliers, free = self.system.solve(*np.split(residual, [len(self.rhs)]))
             slack = self.program.transposed @ -multipliers
             correction = Point(self._primal_response(self.blocks.product(slack, self.primal)), free, multipliers, slack)
             image = self._image(correction)
             for other, other_image in earlier:
                 overlap = inner(image, other_image) / inner(other_image, other_image)
-                correction, image = correction.moved(other, -overlap, -overlap), image - overlap * other_image
-            if not norm(image) > 0 or not abs(weight := inner(missed, image) / norm(image) ** 2) < LARGEST_WEIGHT:
+                correction = correction.moved(other, -overlap, -overlap)
+                image = image - overlap * other_image
+            if not norm(image) > 0 or not abs(weight := inner(residual, image) / norm(image) ** 2) < LARGEST_WEIGHT:
                 break
-            change, missed = change.moved(correction, weight, weight), missed - weight * image
+            change = change.moved(correction, weight, weight)
+            residual = residual - weight * image
             earlier.append((correction, image))
         return change

@@ -11,6 +11,8 @@ from sdplite.problems.regrouping import split_variables
 from sdplite.problems.sdp import BlockSDP, diagonal_places
 from sdplite.problems.standard import StandardForm
 
+LEAST_HALF = 1e-3  # of X's mean diagonal entry: the room that a proof gets in each half of a free variable
+
 
 @dataclass(frozen=True, eq=False)
 class PrimalDualProgram:
@@ -35,13 +37,18 @@ class PrimalDualProgram:
         if 2 * len(plus) == len(problem.cost):  # the method needs a cone
             plus, minus = plus[1:], minus[1:]
         rows = np.argsort(np.diff(problem.constraints.indptr), kind="stable")
-        sizes, cost, constraints = problem.block_sizes, problem.cost, problem.constraints[rows]
-        free_cost, free_columns, ratio = cost[plus], np.zeros((len(rows), 0)), np.zeros(0)
+        sizes = problem.block_sizes
+        cost = problem.cost
+        constraints = problem.constraints[rows]
+        free_cost = cost[plus]
+        free_columns = np.zeros((len(rows), 0))
+        ratio = np.zeros(0)
         if len(plus):
             free_columns = constraints[:, plus].toarray()
             ratio = abs(matrices[:, plus]).sum(axis=0) / abs(matrices[:, minus]).sum(axis=0)
             in_cone = np.delete(np.arange(len(cost)), np.r_[plus, minus])
-            cost, constraints = cost[in_cone], constraints[:, in_cone]
+            cost = cost[in_cone]
+            constraints = constraints[:, in_cone]
             sizes = tuple(size for size in (*sizes[:-1], sizes[-1] + 2 * len(plus)) if size)
         return cls(sizes, cost, constraints, problem.rhs[rows], free_cost, free_columns, rows, (plus, minus, ratio))
 
@@ -66,10 +73,12 @@ class PrimalDualProgram:
         """Both halves of a free variable are positive, so that a proof may move either."""
         if not len(free):
             return primal
-        (plus, minus, ratio), point = self.halves, np.empty(len(primal) + 2 * len(free))
-        margin = np.abs(free) + 1e-3 * primal[self.diagonal].mean()
+        plus, minus, ratio = self.halves
+        point = np.empty(len(primal) + 2 * len(free))
+        margin = np.abs(free) + LEAST_HALF * primal[self.diagonal].mean()
         point[np.delete(np.arange(len(point)), np.r_[plus, minus])] = primal
-        point[plus], point[minus] = np.maximum(free, 0) + margin, (np.maximum(-free, 0) + margin) * ratio
+        point[plus] = np.maximum(free, 0) + margin
+        point[minus] = (np.maximum(-free, 0) + margin) * ratio
         return point
 
     def standard_multipliers(self, multipliers: Array) -> Array:

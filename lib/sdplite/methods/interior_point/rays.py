@@ -16,18 +16,21 @@ from sdplite.methods.interior_point.newton import PrimalDualIterate, inner, norm
 from sdplite.methods.interior_point.path import follow_path
 from sdplite.methods.interior_point.program import PrimalDualProgram
 
-RAY = 1e-5  # a point that is a ray to this accuracy is taken for one
-SEARCH_TOL = 1e-6
+RAY_TOLERANCE = 1e-5  # a point that is a ray to this accuracy is worth an attempt at a proof
+SEARCH_TOL = 1e-6  # any ray inside the cone will do, so the searches need not come near their optimum
+SEARCH_RESIDUAL = SEARCH_TOL**2  # near rounding error: if a ray this accurate proves nothing, no later one will
+SETTLED_ERROR = 1e-3  # from here on the iterates of a search hardly move
 
 
 def suspected_ray(iterate: PrimalDualIterate) -> Candidate | None:
     """y if the problem seems infeasible, and X if its dual does."""
-    program, point = iterate.program, iterate.point
-    if iterate.dual_value * RAY > 1 + iterate.dual_error:
+    program = iterate.program
+    point = iterate.point
+    if iterate.dual_value * RAY_TOLERANCE > 1 + iterate.dual_error:
         return Candidate(
             dual=partial(program.standard_multipliers, point.multipliers), objective=0, is_ray=True, steps=0
         )
-    if -iterate.primal_value * RAY > 1 + norm(program.rhs - iterate.primal_residual):
+    if -iterate.primal_value * RAY_TOLERANCE > 1 + norm(program.rhs - iterate.primal_residual):
         return Candidate(partial(program.standard_point, point.primal, point.free), objective=0, is_ray=True, steps=0)
     return None
 
@@ -45,7 +48,7 @@ def dual_rays(program: PrimalDualProgram) -> Iterator[Candidate]:
     for iterate in follow_path(search, SEARCH_TOL):
         ray = partial(program.standard_multipliers, iterate.point.multipliers)
         yield Candidate(dual=ray, objective=0, is_ray=True)
-        if iterate.primal_value < SEARCH_TOL**2 and iterate.primal_error < SEARCH_TOL**2:
+        if iterate.primal_value < SEARCH_RESIDUAL and iterate.primal_error < SEARCH_RESIDUAL:
             return
 
 
@@ -60,7 +63,7 @@ def primal_rays(program: PrimalDualProgram) -> Iterator[Candidate]:
     for iterate in _of_least_trace(search):
         ray = partial(program.standard_point, iterate.point.primal, iterate.point.free)
         yield Candidate(ray, objective=0, is_ray=True)
-        if iterate.error < 1e-3 and iterate.primal_error < SEARCH_TOL**2:
+        if iterate.error < SETTLED_ERROR and iterate.primal_error < SEARCH_RESIDUAL:
             break
         if suspected_ray(iterate) is not None:
             return
