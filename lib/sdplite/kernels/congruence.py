@@ -40,11 +40,11 @@ def scaled_pairs(entries: Entries, lower: Array, first: int, last: int, out: Arr
 
 
 @reducing_kernel
-def sparse_gram(entries: Entries, point: Array, out: Array) -> None:
-    """out[k, l] = tr(AₖXAₗX) for the point X."""
+def sparse_gram(entries: Entries, point: Array, first: int, last: int, out: Array) -> None:
+    """out[k, l] = out[l, k] = tr(AₖXAₗX) for the point X, for first ≤ k < last and l ≤ k."""
     starts, rows, columns, values = entries
     terms = np.empty(len(values))
-    for k in range(len(starts) - 1):
+    for k in range(first, last):
         count = starts[k + 1]
         terms[:count] = 0
         for entry in range(starts[k], starts[k + 1]):

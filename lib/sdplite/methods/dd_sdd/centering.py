@@ -4,7 +4,6 @@ At Y = I, Newton's step for (3.1) is the same for both cones: Δ = W ∘ (I − 
 1/(n − 1) off it, and S = Σ λₖÃₖ keeps Δ feasible. Once S ≻ 0 it bounds the centering gap and gives a dual point.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.kernels.two_by_two import apply_scaling
 from sdplite.linalg.schur import Schur
+from sdplite.linalg.stopping import Stop, never
 from sdplite.methods.dd_sdd.cones import Cone
 from sdplite.methods.dd_sdd.pairs import Pairs
 from sdplite.methods.dd_sdd.program import Program, log_determinant
@@ -42,7 +42,8 @@ class Newton:
 
 
 class Centering:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, stop: Stop = never) -> None:
+        self.stop = stop
         self.program = program
         self.last_direction = np.zeros(0)  # of a fast step, in the current basis; empty at the start of a phase
         weights = [np.full_like(block.upper, 1 / max(block.order - 1, 1)) for block in program.blocks]
@@ -59,13 +60,13 @@ class Centering:
         matrix = np.zeros((count + 1, count + 1))
         traces = np.zeros(count + 1)
         for block, places, point in zip(program.blocks, self._places, program.split(program.point)):
-            gram, diagonals = block.centering_terms(point)
+            gram, diagonals = block.centering_terms(point, self.stop)
             matrix[places] += gram
             traces[block.touching] += diagonals.sum(axis=1)
         matrix[count, :count] = matrix[:count, count] = program.constraints @ program.unscale(damped)
         matrix[count, count] = damped @ cost
         traces[count] = cost[program.diagonal].sum()
-        self._schur = Schur(matrix)
+        self._schur = Schur(matrix, self.stop)
         weights = self._schur.solve(traces)
         combination = self._combine(weights)  # S
         gap = np.inf
@@ -112,7 +113,7 @@ class Centering:
             length *= BACKTRACKING
         return False
 
-    def paper_step(self, pairs: Pairs, cone: Cone, stop: Callable[[], bool]) -> bool:
+    def paper_step(self, pairs: Pairs, cone: Cone) -> bool:
         """Solve (3.1) to optimality by Newton's method on the blocks, and move there."""
         pairs.refresh()
         x = pairs.identity
@@ -121,7 +122,7 @@ class Centering:
         total_gain = 0.0
         for _ in range(MOST_NEWTON_STEPS):
             scaling = cone.inverse_hessian(x) / pairs.share
-            weights = Schur(pairs.schur(scaling)).solve(2 * pairs.apply(x) - level)
+            weights = Schur(pairs.schur(scaling), self.stop).solve(2 * pairs.apply(x) - level)
             direction = x - apply_scaling(scaling, pairs.adjoint(weights))  # the barrier is logarithmically homogeneous
             for length in 0.5 ** np.arange(MOST_BACKTRACKS):
                 if (gain := pairs.share @ cone.barrier(x + length * direction) - value) > 0:
@@ -131,7 +132,7 @@ class Centering:
             x = x + length * direction
             value += gain
             total_gain += gain
-            if (length == 1 and gain <= CONVERGED_GAIN * total_gain) or stop():
+            if (length == 1 and gain <= CONVERGED_GAIN * total_gain) or self.stop():
                 break
         roots = self.program.roots(pairs.assemble(x) + self.correction())
         if roots is not None:

@@ -3,13 +3,12 @@
 It starts at Y = I, and its Schur matrix has only one row for each constraint of the SDP.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.linalg.schur import Schur
 from sdplite.linalg.steps import centring_target, step_length
+from sdplite.linalg.stopping import Stop, StoppedError, never
 from sdplite.methods.dd_sdd.cones import Cone
 from sdplite.methods.dd_sdd.pairs import Pairs
 
@@ -22,9 +21,7 @@ ROUNDING = 1e-14  # a gap this small, relative to the cost at I, cannot be told 
 LARGEST_GROWTH = 1e3  # of tr Y; the subproblem is probably unbounded, and every iterate is a valid answer
 
 
-def cheapest_blocks(
-    pairs: Pairs, cone: Cone, accuracy: float, stop: Callable[[], bool] = lambda: False, rhs: Array | None = None
-) -> Array:
+def cheapest_blocks(pairs: Pairs, cone: Cone, accuracy: float, stop: Stop = never, rhs: Array | None = None) -> Array:
     """Blocks whose cost is within `accuracy` times the decrease of the least. They meet `rhs`, or else what I meets."""
     cost = cone.slacks(pairs.adjoint(np.eye(1, pairs.count, pairs.count - 1)[0]))
     x = cone.variables(pairs.identity)
@@ -44,8 +41,8 @@ def cheapest_blocks(
         scaling = cone.scaling(x, z)
         residual = -infeasibility * shift * unit
         try:
-            schur = Schur(pairs.schur(scaling)[:-1, :-1])
-        except np.linalg.LinAlgError:
+            schur = Schur(pairs.schur(scaling)[:-1, :-1], stop)
+        except (np.linalg.LinAlgError, StoppedError):
             break
         # The goal is where x would go if the multipliers stayed. Their change then restores the constraints.
         goal = affine_goal = -cone.response(x, z, scaling, residual)

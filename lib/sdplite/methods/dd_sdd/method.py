@@ -1,11 +1,13 @@
 """Algorithm 3.1, and the basis updates alone that it improves on."""
 
-from collections.abc import Callable, Iterator
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from sdplite.linalg.stopping import Stop, StoppedError
 from sdplite.methods.dd_sdd.centering import Centering, Newton
 from sdplite.methods.dd_sdd.cones import CONES
 from sdplite.methods.dd_sdd.decrease import cheapest_blocks
@@ -45,13 +47,16 @@ class Event:
     newton: Newton | None = None
 
 
-def dd_sdd(
-    program: Program, settings: PhaseSettings, stop: Callable[[], bool], floor: float = -np.inf
-) -> Iterator[Event]:
+def dd_sdd(program: Program, settings: PhaseSettings, stop: Stop, floor: float = -np.inf) -> Iterator[Event]:
     """Alternate the phases from a strictly feasible point, until `stop` says so or the cost has come to `floor`."""
+    with contextlib.suppress(StoppedError):  # the program moves only at the end of a step, so it is still feasible
+        yield from _alternate(program, settings, stop, floor)
+
+
+def _alternate(program: Program, settings: PhaseSettings, stop: Stop, floor: float) -> Iterator[Event]:
     cone = CONES[settings.cone]
-    pairs = Pairs(program)
-    centering = Centering(program)
+    pairs = Pairs(program, stop)
+    centering = Centering(program, stop)
     scale = max(max(program.block_sizes) - 1, 1)  # the factor N − 1 of (4.2)
     tolerance = QUICK_CENTERING_GAP if settings.centering_gap is None else settings.centering_gap / scale
     while not stop():
@@ -76,7 +81,7 @@ def dd_sdd(
             if newton.gap <= tolerance or stop():
                 break
             is_fast = settings.centering == "fast"
-            moved = centering.fast_step(newton) if is_fast else centering.paper_step(pairs, cone, stop)
+            moved = centering.fast_step(newton) if is_fast else centering.paper_step(pairs, cone)
             if not moved:
                 break
             yield Event("centering")  # (3.1)

@@ -12,6 +12,8 @@ import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.kernels.congruence import add_submatrix, scaled_pairs, weigh_panel
+from sdplite.linalg.schur import symmetric_product
+from sdplite.linalg.stopping import Stop, check, never
 from sdplite.methods.dd_sdd.program import FullBlock, Program
 
 PANEL_ENTRIES = 2**15  # a narrow panel skips more zeros, and stays in the cache between weighting and squaring
@@ -38,7 +40,8 @@ class Panel:
 class _Block:
     """The pairs (`firsts`, `seconds`) of one block of Y. At Y = I, each has `share` on its diagonal."""
 
-    def __init__(self, program: Program, index: int) -> None:
+    def __init__(self, program: Program, index: int, stop: Stop) -> None:
+        self.stop = stop
         self.block = block = program.blocks[index]
         self.rows = np.r_[len(program.rhs), block.touching]  # the cost comes first here: it reaches every column
         self.diagonals = np.empty((len(self.rows), block.order))
@@ -63,9 +66,10 @@ class _Block:
             self.diagonals[0] = cost
             self.diagonals[1:] = block.constraints * block.point()
             return
-        dense, self.diagonals[1:] = block.scaled_constraints()
+        dense, self.diagonals[1:] = block.scaled_constraints(self.stop)
         self.diagonals[0] = cost.diagonal()
         for panel in self.panels:
+            check(self.stop)
             rows, columns = self.seconds[panel.pairs], self.firsts[panel.pairs]
             panel.values[0] = 2 * cost[rows, columns]
             panel.values[1 : 1 + len(dense)] = 2 * dense[:, rows, columns]
@@ -76,17 +80,18 @@ class _Block:
         aa, bb, cc, ab, ac, bc = scaling
         diagonals = self.diagonals
         if not self.panels:
-            return diagonals * (aa + bb + 2 * ab) @ diagonals.T
+            return symmetric_product(diagonals * (aa + bb + 2 * ab), diagonals, self.stop)
         middle = np.diag(self.diagonal_of(scaling) / 2)
         middle[self.seconds, self.firsts] = ab
         cross = diagonals @ middle
         weights = np.array([np.sqrt(cc), ac, bc])
         result = np.zeros((len(diagonals),) * 2)
         for panel in self.panels:
+            check(self.stop)
             weighted = np.empty_like(panel.values)
             count = len(weighted)
             weigh_panel(panel.values, weights, panel.pairs.start, panel.first, panel.last, weighted, cross)
-            result[:count, :count] += weighted @ weighted.T
+            result[:count, :count] += symmetric_product(weighted, weighted, self.stop)
         cross = cross @ diagonals.T
         return result + cross + cross.T
 
@@ -95,12 +100,15 @@ class _Block:
 
 
 class Pairs:
-    """The linear map from the blocks to (constraints, cost). `refresh` brings it to the program's current basis."""
+    """The linear map from the blocks to (constraints, cost). `refresh` brings it to the program's current basis.
 
-    def __init__(self, program: Program) -> None:
+    That and `schur` take long, and may end in `StoppedError`.
+    """
+
+    def __init__(self, program: Program, stop: Stop = never) -> None:
         self.program = program
         self.count = len(program.rhs) + 1
-        blocks = [_Block(program, index) for index in range(len(program.blocks))]
+        blocks = [_Block(program, index, stop) for index in range(len(program.blocks))]
         ends = np.cumsum([0, *(len(block.firsts) for block in blocks)])
         self._blocks = [(block, slice(*bounds)) for block, bounds in zip(blocks, pairwise(ends))]
         self.share = np.concatenate([np.full(len(block.firsts), block.share) for block in blocks])

@@ -12,6 +12,8 @@ from scipy.linalg import blas, lapack
 
 from sdplite.arrays import Array
 from sdplite.kernels.congruence import scaled_diagonals, sparse_gram
+from sdplite.linalg.schur import symmetric_product
+from sdplite.linalg.stopping import LOOP_FLOP_COST, Stop, batches
 from sdplite.problems.sdp import block_starts, diagonal_places, join_blocks, split_blocks
 
 
@@ -71,26 +73,33 @@ class FullBlock:
     def carry(self, root: Array, matrix: Array) -> Array:
         return _sandwich(lapack.dtrtri(root)[0], matrix, transposed=True)
 
-    def scaled_constraints(self) -> tuple[Array, Array]:
+    def scaled_constraints(self, stop: Stop) -> tuple[Array, Array]:
         """Ãₖ for the dense constraints, and diag Ãₖ for all that touch the block."""
-        dense = self.upper @ self.dense @ self.upper.T
+        dense = np.empty_like(self.dense)
+        for rows in batches(self.dense_count, 4 * self.order**3, stop):
+            np.matmul(self.upper @ self.dense[rows], self.upper.T, out=dense[rows])
         diagonals = np.empty((len(self.touching), self.order))
         diagonals[: self.dense_count] = dense.diagonal(axis1=1, axis2=2)
         scaled_diagonals(self.entries, self.upper.T, diagonals[self.dense_count :])
         return dense, diagonals
 
-    def centering_terms(self, point: Array) -> tuple[Array, Array]:
+    def centering_terms(self, point: Array, stop: Stop) -> tuple[Array, Array]:
         """⟨Ãₖ, W ∘ Ãₗ⟩, where W is 1 on the diagonal and 1/(n − 1) off it, and diag Ãₖ."""
-        dense, diagonals = self.scaled_constraints()
+        dense, diagonals = self.scaled_constraints(stop)
         count = self.dense_count
         gram = np.empty((len(self.touching),) * 2)
-        sparse_gram(self.entries, point, gram[count:, count:])
+        sparse_count = len(gram) - count
+        pairings = self.sparse.nnz**2 / max(sparse_count, 1)  # of one constraint's entries with all others
+        for rows in batches(sparse_count, LOOP_FLOP_COST * pairings, stop):
+            sparse_gram(self.entries, point, rows.start, rows.stop, gram[count:, count:])
         if count:
-            gram[:count, :count] = dense.reshape(count, -1) @ dense.reshape(count, -1).T
-        if 0 < count < len(gram):
-            gram[count:, :count] = self.sparse @ (self.upper.T @ dense @ self.upper).reshape(count, -1).T
+            gram[:count, :count] = symmetric_product(dense.reshape(count, -1), dense.reshape(count, -1), stop)
+        if count and sparse_count:
+            for rows in batches(count, 4 * self.order**3, stop):
+                images = self.upper.T @ dense[rows] @ self.upper
+                gram[count:, rows] = self.sparse @ images.reshape(len(images), -1).T
             gram[:count, count:] = gram[count:, :count].T
-        gram += (self.order - 2) * (diagonals @ diagonals.T)
+        gram += (self.order - 2) * symmetric_product(diagonals, diagonals, stop)
         return gram / (self.order - 1), diagonals
 
 
@@ -120,9 +129,9 @@ class DiagonalBlock:
     def carry(self, root: Array, matrix: Array) -> Array:
         return matrix / root**2
 
-    def centering_terms(self, point: Array) -> tuple[Array, Array]:
+    def centering_terms(self, point: Array, stop: Stop) -> tuple[Array, Array]:
         diagonals = self.constraints * point
-        return diagonals @ diagonals.T, diagonals
+        return symmetric_product(diagonals, diagonals, stop), diagonals
 
 
 class Program:

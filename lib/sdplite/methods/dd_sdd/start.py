@@ -1,11 +1,12 @@
 """A strictly feasible start, which the paper assumes, and a bound on the trace where the constraints give none."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 
 import numpy as np
 from scipy import sparse
 
 from sdplite.arrays import Array
+from sdplite.linalg.stopping import Stop, never
 from sdplite.methods.contract import Candidate, NoInteriorError
 from sdplite.methods.dd_sdd.method import PhaseSettings, dd_sdd, quickest
 from sdplite.methods.dd_sdd.program import Program
@@ -29,9 +30,7 @@ def _with_scalars(block_sizes: tuple[int, ...], count: int) -> tuple[int, ...]:
     return (*block_sizes[:-1], block_sizes[-1] - count) if block_sizes[-1] < 0 else (*block_sizes, -count)
 
 
-def find_start(
-    problem: StandardForm, settings: PhaseSettings, stop: Callable[[], bool]
-) -> Generator[Candidate, None, Array | None]:
+def find_start(problem: StandardForm, settings: PhaseSettings, stop: Stop) -> Generator[Candidate, None, Array | None]:
     """Phase I, by the method itself: minimise θ with A(X) − τb + θ·(b − A(I)) = 0 and tr X + τ = N + 1.
 
     X = I, τ = θ = 1 is feasible, and at θ = 0 the point X/τ is a start. The variable is 1 + θ, so θ can pass 0.
@@ -68,7 +67,7 @@ def find_start(
 
 def starting_program(problem: StandardForm) -> Program | None:
     """The program at the start that phase I finds, for experiments that bypass the solver."""
-    search = find_start(problem, quickest("sdd"), lambda: False)
+    search = find_start(problem, quickest("sdd"), never)
     try:
         while True:
             next(search)

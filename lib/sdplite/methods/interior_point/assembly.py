@@ -7,12 +7,14 @@ from scipy.linalg import blas
 from sdplite.arrays import Array
 from sdplite.kernels.schur import Pieces, add_schur
 from sdplite.kernels.threads import share_out
+from sdplite.linalg.stopping import FLOPS_PER_BATCH, LOOP_FLOP_COST, Stop, batches, check, never
 from sdplite.methods.interior_point.blocks import Group
 
 DENSE = 0.25  # the share of a group's entries from which BLAS on dense constraints beats the sparse kernel
 # Without a definite feasible X, some Mᵢᵢ cancels to nothing and its yᵢ would grow until Z⁻¹ is all rounding error.
 DAMPING = 1e-19  # of the size of Mᵢᵢ's terms; a constraint without such cancellation does not notice it
 WORK_PER_THREAD = 10**6  # pairs of a constraint and an entry: about a millisecond, which repays waking a thread
+LEAST_ROWS_PER_BATCH = 16  # of the kernel, so that each thread gets several
 
 
 def _pieces(groups: list[Group], constraints: sparse.csr_array) -> Pieces:
@@ -32,8 +34,16 @@ def _pieces(groups: list[Group], constraints: sparse.csr_array) -> Pieces:
     return Pieces(starts, orders, *(index.astype(np.uint32) for index in indices), values)  # type: ignore[call-arg]
 
 
+def _batch_count(pieces: Pieces, constraints: int) -> int:
+    """Within a block, the kernel pairs each entry with every other, or with the whole block if that is less."""
+    entries = np.diff(pieces.first_entry[pieces.first_piece]).astype(float)
+    flops = LOOP_FLOP_COST * entries @ np.minimum(entries, pieces.block_order**2)
+    return 1 + min(int(flops / FLOPS_PER_BATCH), constraints // LEAST_ROWS_PER_BATCH)
+
+
 class SchurAssembly:
-    def __init__(self, groups: list[Group], constraints: sparse.csr_array) -> None:
+    def __init__(self, groups: list[Group], constraints: sparse.csr_array, stop: Stop = never) -> None:
+        self.stop = stop
         self.size = size = constraints.shape[0]
         self.magnitudes = abs(constraints)
         self.dense: list[tuple[Group, Array]] = []
@@ -45,21 +55,31 @@ class SchurAssembly:
             else:
                 sparse_groups.append(group)
         self.pieces = _pieces(sparse_groups, constraints) if sparse_groups else None
+        self.batch_count = 0 if self.pieces is None else _batch_count(self.pieces, size)
 
     def __call__(self, primal: Array, inverse: Array) -> Array:
         """M, of which only the lower triangle counts, from the flat X and Z⁻¹."""
         schur = np.zeros((self.size, self.size))
         if self.pieces is not None:
-            threads = self.size * len(self.pieces.value) // WORK_PER_THREAD
-            share_out(add_schur, threads, self.pieces, primal, inverse, schur)
+            self._add_sparse(self.pieces, primal, inverse, schur)
         for group, matrices in self.dense:
-            if group.order == 1:
-                images = group.of(primal) * matrices * group.of(inverse)
-            else:
-                images = group.of(primal) @ matrices @ group.of(inverse)
-            left, right = (stack.reshape(self.size, -1) for stack in (matrices, images))
-            blas.dgemm(1.0, left.T, right.T, 1.0, schur.T, trans_a=1, overwrite_c=1)
+            self._add_dense(matrices, group.of(primal), group.of(inverse), schur)
         schur.flat[:: self.size + 1] += (
             DAMPING * (self.magnitudes @ np.abs(primal)) * (self.magnitudes @ np.abs(inverse))
         )
         return schur
+
+    def _add_sparse(self, pieces: Pieces, primal: Array, inverse: Array, schur: Array) -> None:
+        def add_part(batch: int, thread: int, threads: int) -> None:
+            add_schur(pieces, primal, inverse, schur, batch * threads + thread, self.batch_count * threads)
+
+        for batch in range(self.batch_count):
+            check(self.stop)
+            share_out(add_part, self.size * len(pieces.value) // WORK_PER_THREAD, batch)
+
+    def _add_dense(self, matrices: Array, primal: Array, inverse: Array, schur: Array) -> None:
+        flat = matrices.reshape(self.size, -1)
+        order = matrices.shape[-1]
+        for rows in batches(self.size, flat.shape[1] * (2 * self.size + 4 * order), self.stop):
+            images = primal * matrices[rows] * inverse if order == 1 else primal @ matrices[rows] @ inverse
+            blas.dgemm(1.0, flat.T, images.reshape(len(images), -1).T, 1.0, schur[rows].T, trans_a=1, overwrite_c=1)

@@ -2,6 +2,7 @@
 
 import itertools
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +12,7 @@ from sdplite.arrays import Array
 from sdplite.kernels.schur import add_transpose, sampled_product, sparse_product
 from sdplite.linalg.schur import used_columns
 from sdplite.linalg.steps import estimated_shrinking, vector_shrinking
+from sdplite.linalg.stopping import Stop, batches, check, never
 
 LARGE = 48  # from this order on, BLAS calls for each block beat one NumPy call for a stack of them
 SPARSE = 0.06  # below this share of entries, skipping the zeros beats BLAS
@@ -89,9 +91,10 @@ class SmallBlocks(Group):
 class LargeBlock(Group):
     """The factor is Cholesky's, in Fortran's order. Only SciPy's BLAS is used: NumPy's threads would fight it."""
 
-    def __init__(self, start: int, order: int, constrained_places: Array) -> None:
+    def __init__(self, start: int, order: int, constrained_places: Array, stop: Stop) -> None:
         super().__init__(start, 1, order)
         self.shape = (order, order)
+        self.stop = stop
         in_block = (self.span.start <= constrained_places) & (constrained_places < self.span.stop)
         self.places = constrained_places[in_block] - start
 
@@ -114,10 +117,10 @@ class LargeBlock(Group):
         sample = left[::SAMPLE_STRIDE]
         if np.count_nonzero(sample) < SPARSE * sample.size:
             return sparse_product(left, right)
-        return blas.dgemm(1.0, right.T, left.T).T
+        return self._dense_product(left, right)
 
     def symmetric_product(self, left: Array, right: Array) -> Array:
-        product = blas.dgemm(1.0, right.T, left.T).T
+        product = self._dense_product(left, right)
         add_transpose(product)
         return product
 
@@ -128,11 +131,18 @@ class LargeBlock(Group):
         sampled_product(np.ascontiguousarray(right.T), left, self.places, product)
         return product
 
+    def _dense_product(self, left: Array, right: Array) -> Array:
+        product = np.empty(self.shape)
+        for rows in batches(self.order, 2 * self.order**2, self.stop):
+            blas.dgemm(1.0, right.T, left[rows].T, 0.0, product[rows].T, overwrite_c=1)
+        return product
+
 
 class Blocks:
-    """The operations of `Group`, on whole flat matrices."""
+    """The operations of `Group`, on whole flat matrices. Each may end in `StoppedError`."""
 
-    def __init__(self, block_sizes: tuple[int, ...], constraints: sparse.csr_array) -> None:
+    def __init__(self, block_sizes: tuple[int, ...], constraints: sparse.csr_array, stop: Stop = never) -> None:
+        self.stop = stop
         self.groups: list[Group] = []
         places = used_columns(constraints)
         start = 0
@@ -143,28 +153,33 @@ class Blocks:
             elif size < LARGE:
                 self.groups.append(SmallBlocks(start, count, size))
             else:
-                self.groups += [LargeBlock(start + k * size**2, size, places) for k in range(count)]
+                self.groups += [LargeBlock(start + k * size**2, size, places, stop) for k in range(count)]
             start = self.groups[-1].span.stop
 
+    def _in_turn(self) -> Iterator[Group]:
+        for group in self.groups:
+            check(self.stop)
+            yield group
+
     def factor(self, matrix: Array) -> list[Array]:
-        return [group.factor(group.of(matrix)) for group in self.groups]
+        return [group.factor(group.of(matrix)) for group in self._in_turn()]
 
     def inverse(self, factors: list[Array]) -> Array:
-        return _joined([group.inverse(factor) for group, factor in zip(self.groups, factors)])
+        return _joined([group.inverse(factor) for group, factor in zip(self._in_turn(), factors)])
 
     def shrinking(self, factors: list[Array], direction: Array, accuracy: float) -> float:
         return max(
-            group.shrinking(factor, group.of(direction), accuracy) for group, factor in zip(self.groups, factors)
+            group.shrinking(factor, group.of(direction), accuracy) for group, factor in zip(self._in_turn(), factors)
         )
 
     def product(self, left: Array, right: Array) -> Array:
-        return _joined([group.product(group.of(left), group.of(right)) for group in self.groups])
+        return _joined([group.product(group.of(left), group.of(right)) for group in self._in_turn()])
 
     def symmetric_product(self, left: Array, right: Array) -> Array:
-        return _joined([group.symmetric_product(group.of(left), group.of(right)) for group in self.groups])
+        return _joined([group.symmetric_product(group.of(left), group.of(right)) for group in self._in_turn()])
 
     def constrained_product(self, left: Array, right: Array) -> Array:
-        return _joined([group.constrained_product(group.of(left), group.of(right)) for group in self.groups])
+        return _joined([group.constrained_product(group.of(left), group.of(right)) for group in self._in_turn()])
 
 
 def _joined(parts: list[Array]) -> Array:

@@ -117,7 +117,7 @@ class NewtonEquations:
         self.blocks = iterate.blocks
         self.primal = iterate.point.primal
         self.inverse = self.blocks.inverse(iterate.slack_factors)  # Z⁻¹
-        self.system = BorderedSchur(assemble(self.primal, self.inverse), self.program.free_columns)
+        self.system = BorderedSchur(assemble(self.primal, self.inverse), self.program.free_columns, self.blocks.stop)
         self.rhs = self.program.rhs - self.program.free_columns @ iterate.point.free
         if iterate.dual_error > ROUNDING * norm(iterate.point.slack):
             self.rhs += self._constrained(self.blocks.product(iterate.dual_residual, self.primal))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdplite.linalg.steps import centring_target, step_length
+from sdplite.linalg.stopping import Stop, StoppedError, never
 from sdplite.methods.interior_point.assembly import SchurAssembly
 from sdplite.methods.interior_point.blocks import Blocks
 from sdplite.methods.interior_point.newton import NewtonEquations, Point, PrimalDualIterate
@@ -60,18 +61,22 @@ def _first_point(program: PrimalDualProgram) -> Point:
     )
 
 
-def follow_path(program: PrimalDualProgram, tol: float) -> Iterator[PrimalDualIterate]:
-    """Iterates, until they are far more accurate than `tol`, or neither the gap nor a residual falls any more."""
-    blocks = Blocks(program.block_sizes, program.constraints)
-    assemble = SchurAssembly(blocks.groups, program.constraints)
-    iterate = PrimalDualIterate(program, blocks, _first_point(program))
+def _iterates(program: PrimalDualProgram, tol: float, stop: Stop) -> Iterator[PrimalDualIterate]:
+    """Until a step fails, or is given up."""
+    blocks = Blocks(program.block_sizes, program.constraints, stop)
+    assemble = SchurAssembly(blocks.groups, program.constraints, stop)
+    with contextlib.suppress(np.linalg.LinAlgError, StoppedError):
+        iterate = PrimalDualIterate(program, blocks, _first_point(program))
+        for _ in range(MOST_STEPS):
+            iterate = _step(iterate, assemble, tol)
+            yield iterate
+
+
+def follow_path(program: PrimalDualProgram, tol: float, stop: Stop = never) -> Iterator[PrimalDualIterate]:
+    """Iterates, until they are far more accurate than `tol`, or no error falls any more, or `stop` says so."""
     least_errors = np.full(3, np.inf)
     stalled_steps = 0
-    for _ in range(MOST_STEPS):
-        try:
-            iterate = _step(iterate, assemble, tol)
-        except np.linalg.LinAlgError:
-            return
+    for iterate in _iterates(program, tol, stop):
         errors = np.array([iterate.complementarity, iterate.primal_error, iterate.dual_error])
         if not np.isfinite(errors).all():
             return

@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from sdplite.linalg.stopping import Stop, never
 from sdplite.methods.contract import Candidate
 from sdplite.methods.interior_point.newton import PrimalDualIterate, inner, norm
 from sdplite.methods.interior_point.path import follow_path
@@ -35,7 +36,7 @@ def suspected_ray(iterate: PrimalDualIterate) -> Candidate | None:
     return None
 
 
-def dual_rays(program: PrimalDualProgram) -> Iterator[Candidate]:
+def dual_rays(program: PrimalDualProgram, stop: Stop = never) -> Iterator[Candidate]:
     """max bᵀy with Z = −Aᵀ(y) ⪰ 0 and tr Z ≤ n. The last is the slack of one more scalar."""
     column = -(program.constraints @ program.multiple_of_identity(1.0)) / program.degree
     search = replace(
@@ -45,14 +46,14 @@ def dual_rays(program: PrimalDualProgram) -> Iterator[Candidate]:
         constraints=sparse.hstack([program.constraints, sparse.csr_array(column[:, None])], format="csr"),
         free_cost=0 * program.free_cost,
     )
-    for iterate in follow_path(search, SEARCH_TOL):
+    for iterate in follow_path(search, SEARCH_TOL, stop):
         ray = partial(program.standard_multipliers, iterate.point.multipliers)
         yield Candidate(dual=ray, objective=0, is_ray=True)
         if iterate.primal_value < SEARCH_RESIDUAL and iterate.primal_error < SEARCH_RESIDUAL:
             return
 
 
-def primal_rays(program: PrimalDualProgram) -> Iterator[Candidate]:
+def primal_rays(program: PrimalDualProgram, stop: Stop = never) -> Iterator[Candidate]:
     """X ⪰ 0 with A(X) = 0 and a cost of −1. If there is one, then feasible points, which unboundedness also needs."""
     search = replace(
         program,
@@ -60,23 +61,23 @@ def primal_rays(program: PrimalDualProgram) -> Iterator[Candidate]:
         free_columns=np.vstack([program.free_columns, program.free_cost]),
         rhs=np.r_[0 * program.rhs, -1.0],
     )
-    for iterate in _of_least_trace(search):
+    for iterate in _of_least_trace(search, stop):
         ray = partial(program.standard_point, iterate.point.primal, iterate.point.free)
         yield Candidate(ray, objective=0, is_ray=True)
         if iterate.error < SETTLED_ERROR and iterate.primal_error < SEARCH_RESIDUAL:
             break
         if suspected_ray(iterate) is not None:
             return
-    for iterate in _of_least_trace(program):
+    for iterate in _of_least_trace(program, stop):
         primal, free = iterate.point.primal, iterate.point.free
         value = inner(program.cost, primal) + inner(program.free_cost, free)
         yield Candidate(partial(program.standard_point, primal, free), objective=value)
         if suspected_ray(iterate) is not None:
-            yield from dual_rays(program)
+            yield from dual_rays(program, stop)
             return
 
 
-def _of_least_trace(program: PrimalDualProgram) -> Iterator[PrimalDualIterate]:
+def _of_least_trace(program: PrimalDualProgram, stop: Stop) -> Iterator[PrimalDualIterate]:
     """This cost keeps X bounded, so that the path settles on a feasible point if there is one."""
     trace = program.multiple_of_identity(program.degree**-0.5)
-    return follow_path(replace(program, cost=trace, free_cost=0 * program.free_cost), SEARCH_TOL)
+    return follow_path(replace(program, cost=trace, free_cost=0 * program.free_cost), SEARCH_TOL, stop)
