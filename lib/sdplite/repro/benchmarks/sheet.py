@@ -18,11 +18,12 @@ from sdplite.repro.notebook.folders import OutputFolder, output_root
 from sdplite.repro.notebook.session import show
 
 SECTIONS = (
-    "peers", "networks", "cuts", "scale", "start-up", "lagrangian", "sdplib", "cvxpy",
+    "peers", "networks", "cuts", "scale", "start-up", "lagrangian", "sdplib", "large", "huge", "cvxpy",
     "homotopy", "mixing", "frank-wolfe", "dd-sdd", "reading",
 )  # fmt: skip
 SOLVER_COLOURS = dict(zip(("Mixing", "SDPLR", "CSDP", "DSDP", "SCS"), PALETTE)) | {"sdplite": BLACK}
 SOLVER_COLOURS |= {"SDPA": SOLVER_COLOURS["DSDP"], "Clarabel": SOLVER_COLOURS["Mixing"]}  # never in one plot with those
+SOLVER_COLOURS["LoRADS"] = SOLVER_COLOURS["Mixing"]
 
 
 class Sheet:
