@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from sdplite import InputError, read_sdpa
+from sdplite import InputError, build_sdp, read_sdpa
 from sdplite.io.csdp_solution import looks_like_csdp_solution, read_csdp_solution
 
 FOLDER = Path(__file__).parents[1] / "inputs" / "csdp"
@@ -58,6 +58,11 @@ def test_refusals_name_the_line(saved, content, line, cause):
 def test_a_file_that_ends_early_gets_a_warning(saved, caplog, lines):
     read_csdp_solution(saved("\n".join(SAMPLE.splitlines()[:lines])), SDP)
     assert "cut short" in caplog.text
+
+
+def test_a_few_lines_do_not_become_gigabytes(saved):
+    with pytest.raises(InputError, match="lists only 1"):
+        read_csdp_solution(saved("1\n2 1 1 1 1"), build_sdp(10**5, [(1, 0, 0, 1)], [1]))
 
 
 @pytest.mark.parametrize("content", [b"PK\3\4", b"hello", b"\0\1\2", b"", b"* nothing"])

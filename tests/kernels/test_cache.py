@@ -65,6 +65,15 @@ def test_a_damaged_file_is_compiled_again_and_replaced(tmp_path):
     assert run_one_kernel(tmp_path) == ["9.0", "loaded"]
 
 
+def test_what_a_killed_writer_left_is_removed(tmp_path):
+    (folder := tmp_path / "kernels").mkdir()
+    for name in (".old.partial", ".fresh.partial"):
+        (folder / name).touch()
+    os.utime(folder / ".old.partial", (0, 0))
+    run_one_kernel(tmp_path)
+    assert [path.name for path in folder.glob(".*")] == [".fresh.partial"]
+
+
 def test_a_cache_that_cannot_be_written_is_not_kept_elsewhere(tmp_path):
     (tmp_path / "kernels").write_text("a file where the folder would be")
     assert [run_one_kernel(tmp_path) for _ in range(2)] == [["9.0", "compiled"]] * 2

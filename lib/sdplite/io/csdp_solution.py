@@ -10,6 +10,7 @@ import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.io.files import PathName, read_bytes
+from sdplite.io.limits import FREE_ZEROS, MAX_EXPANSION
 from sdplite.io.numerals import leading_numbers
 from sdplite.io.parsers.sdpa import read_entries, without_remarks
 from sdplite.io.text import Text, excerpt
@@ -58,7 +59,10 @@ def read_csdp_solution(path: PathName, sdp: BlockSDP) -> CsdpSolution:
     _, block, row, column = places[in_primal].T
     if (missing := sdp.order - np.count_nonzero(row == column)) > 0:  # CSDP's Y is definite
         text.note(f"{missing} diagonal entries of matrix {PRIMAL} are missing: it may be cut short", logging.WARNING)
-    starts, stride = block_starts(sdp.block_sizes), np.maximum(sdp.block_sizes, 0)[block]
+    starts = block_starts(sdp.block_sizes)
+    if starts[-1] > FREE_ZEROS + MAX_EXPANSION * len(row):
+        raise text.error(f"Y has {starts[-1]} entries, of which the file lists only {len(row)}: it may be cut short")
+    stride = np.maximum(sdp.block_sizes, 0)[block]
     flat = np.zeros(starts[-1])
     flat[starts[block] + row * stride + column] = flat[starts[block] + column * stride + row] = values[in_primal]
     return CsdpSolution(split_blocks(sdp.block_sizes, flat), dual)

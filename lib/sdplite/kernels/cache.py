@@ -9,6 +9,7 @@ import hashlib
 import pickle
 import re
 import sys
+import time
 import uuid
 from collections.abc import Callable
 from functools import cache
@@ -24,6 +25,7 @@ from sdplite.paths import cache_folder
 
 FOLDER = Path(numba.config.CACHE_DIR or cache_folder()) / "kernels"
 CHECKSUM_BYTES = 32
+ABANDONED_SECONDS = 3600  # a scratch file lives for milliseconds, unless its writer was killed
 
 
 @cache
@@ -66,3 +68,6 @@ class KernelCache(NullCache):
                 scratch.replace(path)
             finally:
                 scratch.unlink(missing_ok=True)
+            for other in FOLDER.glob(".*.partial"):
+                if time.time() - other.stat().st_mtime > ABANDONED_SECONDS:
+                    other.unlink()
