@@ -10,9 +10,8 @@ from sdplite.linalg.stopping import Stop, never
 from sdplite.methods.contract import Candidate, NoInteriorError
 from sdplite.methods.dd_sdd.method import PhaseSettings, dd_sdd, quickest
 from sdplite.methods.dd_sdd.program import Program
+from sdplite.problems.sdp import split_blocks
 from sdplite.problems.standard import StandardForm
-from sdplite.proofs.definite import blocks_are_semidefinite
-from sdplite.proofs.rounding import Enclosure
 
 THIN = 1e-9  # an interior thinner than this, relative to the data, cannot be told from none
 THIN_MARGIN = 10  # a start within this many times that of the boundary may owe its place to rounding
@@ -79,8 +78,9 @@ def starting_program(problem: StandardForm) -> Program | None:
 
 def is_thin(problem: StandardForm, point: Array) -> bool:
     """Whether a start is so near the boundary that rounding error may be all that keeps it inside."""
-    thinned = point - THIN_MARGIN * THIN * point[problem.diagonal].mean() * problem.identity
-    return not blocks_are_semidefinite(problem.block_sizes, Enclosure(thinned))
+    blocks = split_blocks(problem.block_sizes, point)
+    least_eigenvalue = min((np.linalg.eigvalsh(block) if block.ndim == 2 else block).min() for block in blocks)
+    return bool(least_eigenvalue < THIN_MARGIN * THIN * point[problem.diagonal].mean())
 
 
 def main_program(problem: StandardForm, point: Array) -> Program | None:
