@@ -17,6 +17,7 @@ from sdplite.problems.errors import InputError
 from sdplite.problems.graph import Graph
 from sdplite.problems.operator import Operator, Terms
 
+PEN = 2
 THIN_FILL = 12  # a graph is thin if the Cholesky factor of its Laplacian has at most this many entries per edge
 SMALLEST_THIN = 40  # vertices; below, no graph is long enough for that to matter
 
@@ -77,6 +78,16 @@ class Mixing(Operator):
     @cached_property
     def typical_diagonal(self) -> float:
         return float(self.distances.var() + self.graph.weights.mean() / 4)
+
+    @property
+    def first_penalty(self) -> float:  # type: ignore[override]
+        """The rates grow with the embedding's size, in units of an edge."""
+        return PEN * self.typical_diagonal**2 / float(self.graph.weights.mean())
+
+    @property
+    def start_length(self) -> float:
+        """So that the edges are about tight."""
+        return float(np.sqrt(np.median(self.graph.weights) / 2))
 
     @cached_property
     def elimination(self) -> Elimination | None:

@@ -165,7 +165,9 @@ class Operator(ABC):
     @cached_property
     def cost_scale(self) -> float:
         """About the size of the optimal slack's eigenvalues."""
-        return float(self.norms[0]) / math.sqrt(self.order) or 1.0
+        cost = self.cost
+        low_rank = (cost.weights * np.square(cost.vectors).sum(axis=0)).max(initial=0)  # the slack must outweigh it
+        return max(float(self.norms[0]) / math.sqrt(self.order), float(low_rank)) or 1.0
 
     @cached_property
     def constraint_scales(self) -> Array:

@@ -23,6 +23,8 @@ from sdplite.problems.operator import Operator, Terms, TermsOperator
 from sdplite.proofs.factored import FactoredProof
 
 RESTORING_STEPS = 8  # toward feasibility alone, before a factor is corrected
+NEARLY_TIGHT = 5  # times the largest violation
+CLEARLY_APART, FADED = 300, 1e-6  # a jump between eigenvalues of VᵀV; and the share of the top one that counts as 0
 SINGLE_PRECISION_MISS = 1e-6  # float32 cannot push a constraint's miss much below this
 # The search for an anchor asks for the margin ν·I: first this share of a typical diagonal entry, then ever less.
 FIRST_MARGIN, MARGIN_FALL, LEAST_MARGIN = 0.5, 4, 1e-7
@@ -58,6 +60,13 @@ class Point:
         )
 
 
+def main_directions(factor: Array) -> Array | None:
+    """The factor without its fading directions, if they are clearly apart. They would slow its restoration down."""
+    weights, directions = np.linalg.eigh(factor.T @ factor)
+    jumps = weights[1:] / np.maximum(weights[:-1], FADED * weights[-1])
+    return factor @ directions[:, jumps.argmax() + 1 :] if len(jumps) and jumps.max() > CLEARLY_APART else None
+
+
 def without_cost(problem: Operator) -> TermsOperator:
     """The constraints alone, on only their pairs."""
     terms, last = problem.terms, problem.order + problem.constrained_pairs
@@ -88,20 +97,26 @@ class PrimalRepair:
         self.has_searched = False
         self.misses: Array | None = None  # of the last search, if even a margin of nearly 0 was too much
 
-    def restored(self, factor: Array, precise: bool, steps: int = RESTORING_STEPS) -> Array:
-        """After a few steps toward feasibility alone."""
-        dtype = (
-            np.float64
-            if precise or self.problem.coefficients[1:, -1:].nnz * self.problem.terms.vectors.size
-            else np.float32
-        )
-        if self._restoring is None:
-            self._restoring = Descent(without_cost(self.problem), factor, dtype)
-        else:
-            self._restoring.restart(factor / self._restoring.length, dtype)
-        self._restoring.descend(steps, self.stop)
-        restored = self._restoring.point()[:, : factor.shape[1]]
-        return restored if np.isfinite(restored).all() else factor
+    def restored(self, factor: Array, dual: Array | None, precise: bool) -> Array:
+        """After a few steps toward feasibility alone.
+
+        An inequality that has a multiplier, and no more slack than others are violated by, is made tight.
+        """
+        problem = self.problem
+        has_low_rank = problem.coefficients[1:].indices.max(initial=0) >= problem.order + len(problem.terms.tails)
+        dtype = np.float64 if precise or (has_low_rank and not problem.null_vectors.size) else np.float32
+        descent = self._restoring = self._restoring or Descent(without_cost(problem), factor[:, :1], dtype)
+        misses = (problem.apply(factor) - problem.rhs) * descent.scales / descent.length**2
+        is_tight = False if dual is None else (dual > 0) & (-misses < NEARLY_TIGHT * misses.max())
+        descent.floor = np.where(problem.at_most & ~is_tight, 0.0, -np.inf)
+        before = np.abs(np.maximum(misses, descent.floor)).max()
+        for start in (main_directions(factor), factor):
+            if start is not None:
+                descent.restart(start / descent.length, dtype)
+                descent.descend(RESTORING_STEPS, self.stop)
+                if descent.largest_miss < before:
+                    return descent.point()[:, : start.shape[1]]
+        return factor
 
     def within_face(self, factor: Array) -> Array:
         """The V whose B·V is nearest to this factor."""

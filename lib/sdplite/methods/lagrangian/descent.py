@@ -18,7 +18,8 @@ from sdplite.kernels import lagrangian as kernels
 from sdplite.kernels.simd import BLOCK
 from sdplite.kernels.threads import share_out
 from sdplite.linalg.sliced import csr_pattern
-from sdplite.methods.lagrangian.preconditioner import Preconditioner
+from sdplite.methods.lagrangian.preconditioner import SPREAD, Preconditioner
+from sdplite.methods.lagrangian.scales import constraint_scales
 from sdplite.problems.operator import Operator
 
 SEARCH_ACCURACY = 0.02  # of the slope at the start of a line
@@ -32,14 +33,14 @@ class Descent:
         self.problem, self.terms = problem, problem.terms
         self.penalty = penalty
         self.length = math.sqrt(problem.typical_diagonal)  # the unit of V
-        self.scales = problem.constraint_scales
+        self.scales = constraint_scales(problem)
         self.constraints = sparse.csr_array(sparse.diags_array(self.scales) @ problem.coefficients[1:])
         self.rhs = problem.rhs * self.scales / self.length**2
         self.cost = problem.coefficients[:1].toarray()[0] / problem.cost_scale
         self.floor = np.where(problem.at_most, 0.0, -np.inf)
         self.multipliers = np.zeros(len(self.rhs))
         self.preconditioner = Preconditioner(problem, self.constraints)
-        self._step = 1.0
+        self._step = 1 / SPREAD
         self.restart(start / self.length, dtype)
 
     def restart(self, factor: Array, dtype: type) -> None:
@@ -70,11 +71,12 @@ class Descent:
         self._along = self.terms.vectors.T @ self.factor  # UᵀV
         self._advance(0.0)
         self.preconditioner.update(measures, self._weights, self.penalty, pressure > self.floor, self.factor.dtype)
-        earlier_size = math.inf
+        earlier_size, self._gradient_size = math.inf, 0.0
         for _ in range(steps):
             size, overlap, old_slope = self._gradient()
             if not 0 < size < math.inf or stop():
                 break
+            self._gradient_size = size
             keep = max((size - overlap) / earlier_size, 0.0)
             if keep * old_slope >= size:  # the direction would lead uphill
                 keep = 0.0
@@ -117,9 +119,7 @@ class Descent:
     @property
     def cost_of_gradient(self) -> float:
         """About what the upper bound loses, since V is not stationary."""
-        return (
-            self.value_unit * math.sqrt(self.trace) * float(np.linalg.norm(self.preconditioner.unscaled(self._scaled)))
-        )
+        return self.value_unit * math.sqrt(self.trace * self._gradient_size)
 
     def update_multipliers(self) -> None:
         self.multipliers = np.maximum(self.pressure, self.floor)
@@ -177,10 +177,14 @@ class Descent:
             growth, curvature = kernels.penalty_slopes(self.pressure, self.floor, self._quadratics, self.penalty, step)
             slope = first_slope + cost_curvature * step + growth
             curvature += cost_curvature
-            if abs(slope) <= -SEARCH_ACCURACY * first_slope:
+            is_level = abs(slope) <= -SEARCH_ACCURACY * first_slope
+            if is_level and (curvature or cost_curvature):
                 self._step = step
                 return step
-            low, high = (step, high) if slope < 0 else (low, step)
+            # Without a cost, the line is flat once every inequality holds. Going further would only spoil the point.
+            low, high = (step, high) if slope < 0 and not is_level else (low, step)
+            if low > (1 - SEARCH_ACCURACY) * high:
+                return high
             newton = step - slope / curvature if curvature > 0 else math.inf
             furthest = min(high, LONGEST_STRIDE * step)
             step = newton if low < newton < furthest else min((low + high) / 2, furthest)

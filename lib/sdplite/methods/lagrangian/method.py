@@ -19,9 +19,12 @@ from sdplite.methods.lagrangian.descent import Descent
 from sdplite.problems.errors import require_count, require_positive
 from sdplite.problems.operator import Operator
 
+DEBUG = False
 FIRST_LOOK = 3  # updates; then a look comes after every LOOK_AFTER more, and after a further share of all so far
-LOOK_AFTER, LOOK_SHARE = 3, 1 / 10
-PENALTY_RANGE = 0.03, 1000  # the least and the most, as multiples of the first
+LOOK_AFTER, LOOK_SHARE, MOST_BETWEEN_LOOKS = 3, 1 / 3, 10
+READY = 0.7
+BEYOND_GRADIENT = 3
+PENALTY_RANGE = 0.6, 1000  # the least and the most, as multiples of the first
 PENALTY_STEP, BOLD_PENALTY_STEP = 1.6, 3  # factors; the second is for a factor that is `FAR_FROM_FEASIBLE`
 FAR_FROM_FEASIBLE = 0.1
 DUAL_LAG = 10  # the penalty falls only if the upper bound lags by this factor, since raising it again takes time
@@ -47,7 +50,7 @@ class Lagrangian(Method):
     tol: ClassVar[float] = 1e-3
 
     rank: int | None = None
-    steps: int = 15
+    steps: int = 20
     penalty: float = 1.0
 
     def __post_init__(self) -> None:
@@ -71,10 +74,10 @@ class Lagrangian(Method):
             if not descent.trace < DIVERGED * problem.order:
                 yield Candidate(descent.point, is_ray=True)
                 return
-            if updates < next_look or request.stop():
+            if request.stop() or (updates < next_look and not controller.seems_done()):
                 yield Candidate(descent.point, descent.dual_point, descent.value, provisional=True)
                 continue
-            next_look = updates + LOOK_AFTER + int(LOOK_SHARE * updates)
+            next_look = updates + min(LOOK_AFTER + int(LOOK_SHARE * updates), MOST_BETWEEN_LOOKS + updates // 20)
             yield Candidate(descent.point, descent.dual_point, descent.value, estimated_bound=descent.lagrangian_value)
             gaps = controller.gaps()
             controller.adapt(*gaps)
@@ -108,10 +111,19 @@ class _Controller:
         if not problem.null_vectors.size:
             self.descent.multipliers += FACE_MULTIPLIER * problem.face_signs
         self.dual_gaps: list[float] = []  # at this rank
+        self._gaps_per_sign = math.inf, math.inf
 
     def _noise(self, rank: int) -> Array:
         """With rows of a length near 1."""
         return self.request.rng.standard_normal((self.problem.order, rank), np.float32) / math.sqrt(rank)
+
+    def _signs(self) -> tuple[float, float]:
+        descent = self.descent
+        size = max(abs(descent.lagrangian_value), self.request.tol * descent.value_unit)
+        return descent.cost_of_misses / size, descent.cost_of_gradient / size
+
+    def seems_done(self) -> bool:
+        return bool(np.dot(self._gaps_per_sign, np.add(self._signs(), 1e-300)) < READY * self.request.tol)
 
     def gaps(self) -> tuple[float, float]:
         """How far the lower and the upper bound seem to be from the optimum, relatively.
@@ -126,15 +138,19 @@ class _Controller:
         return primal / size, dual / size
 
     def adapt(self, primal_gap: float, dual_gap: float) -> None:
-        descent = self.descent
+        descent, signs = self.descent, self._signs()
+        self._gaps_per_sign = primal_gap / (signs[0] + 1e-300), dual_gap / (signs[1] + 1e-300)
+        if primal_gap + dual_gap < self.request.tol:
+            self._gaps_per_sign = math.inf, math.inf
+        if DEBUG: print(f'     pen {descent.penalty/self.first_penalty:.2g} rank {descent.factor.shape[1]} gaps {primal_gap:.1e} {dual_gap:.1e} signs {signs[0]:.1e} {signs[1]:.1e} step {descent._step:.2g}')
         if primal_gap > dual_gap:
             descent.penalty *= BOLD_PENALTY_STEP if primal_gap > FAR_FROM_FEASIBLE else PENALTY_STEP
-        elif dual_gap > DUAL_LAG * primal_gap:
+        elif dual_gap > DUAL_LAG * primal_gap and signs[1] > signs[0]:
             descent.penalty /= PENALTY_STEP
         descent.penalty = float(np.clip(descent.penalty / self.first_penalty, *PENALTY_RANGE)) * self.first_penalty
 
         self.dual_gaps.append(dual_gap)
-        factor, noise = descent.factor, min(NOISE_SHARE * dual_gap, MOST_NOISE)
+        factor, noise = descent.factor, min(NOISE_SHARE * dual_gap, MOST_NOISE) * (dual_gap > primal_gap)
         if dual_gap >= primal_gap and self._rank_binds():
             more = BLOCK * max(factor.shape[1] // (2 * BLOCK), 1)  # about half as many again
             factor, noise = np.pad(factor, ((0, 0), (0, more))), NEW_COLUMN_NOISE
@@ -146,7 +162,8 @@ class _Controller:
     def _rank_binds(self) -> bool:
         """Whether the upper bound has stopped falling, while every column is in use."""
         gaps, factor = self.dual_gaps, self.descent.factor
-        if len(gaps) < 4 or min(gaps[-2:]) < PROGRESS * min(gaps[:-2]):
+        has_stopped = len(gaps) >= 4 and min(gaps[-2:]) > PROGRESS * min(gaps[:-2])
+        if not (has_stopped or self._gaps_per_sign[1] > BEYOND_GRADIENT):
             return False
         weights = np.linalg.eigvalsh(factor.T @ factor)
-        return factor.shape[1] < len(factor) and weights[0] > SATURATED * np.median(weights)
+        return factor.shape[1] < len(factor) and weights[0] > SATURATED * weights[:-1].mean()

@@ -22,6 +22,7 @@ class Preconditioner:
     def __init__(self, problem: Operator, constraints: sparse.csr_array) -> None:
         self.problem, self.terms = problem, problem.terms
         self._squared_coefficients = constraints.power(2)
+        self._row_stiffness = self._squared_coefficients.sum(axis=0)[: problem.order] * (2 / SPREAD)
         self._cholesky: SparseCholesky | None = None
         self._low_rank: tuple[Array, Array, Array] | None = None
 
@@ -33,11 +34,12 @@ class Preconditioner:
         """For the V whose terms have these `measures`, and the slack whose terms have these `weights`."""
         terms, order = self.terms, self.terms.order
         stiffness = np.where(tight, penalty, SLACK_STIFFNESS * penalty) @ self._squared_coefficients * (2 / SPREAD)
-        row_stiffness, pair_stiffness, low_rank_stiffness = terms.split(stiffness)
+        _, pair_stiffness, low_rank_stiffness = terms.split(stiffness)
+        row_stiffness = penalty * self._row_stiffness  # a row's own limit is never far away
         squares, pair_measures, low_rank_measures = terms.split(measures)
         row_weights, pair_weights, _ = terms.split(np.abs(weights, dtype=np.float64))
         own = (
-            row_weights + row_stiffness * squares + np.square(terms.vectors) @ (low_rank_stiffness * low_rank_measures)
+            row_weights + row_stiffness * np.maximum(squares, squares.mean() * (not terms.differences)) + np.square(terms.vectors) @ (low_rank_stiffness * low_rank_measures)
         )
         if terms.differences:
             links = pair_weights + pair_stiffness * pair_measures
@@ -65,13 +67,10 @@ class Preconditioner:
         dtype = self.inverse_curvature.dtype
         self._low_rank = columns.astype(dtype), core, np.ascontiguousarray(columns.T * curvature, dtype)
 
-    def unscaled(self, scaled: Array) -> Array:
-        return scaled * self._curvature[:, None]
-
     def correct(self, scaled: Array, size: float) -> float:
         """Turn G over the curvatures into PG, and its inner product with G into ⟨G, PG⟩."""
         if self._cholesky is not None:
-            gradient = self.unscaled(scaled)
+            gradient = scaled * self._curvature[:, None]
             scaled[:] = self._cholesky.solve(gradient)
             return float(np.vdot(gradient, scaled))
         if self._low_rank is not None:

@@ -70,7 +70,7 @@ class AnchoredBounds(SpectralBounds):
         """Points from another solver. Their dual point is first tried as it is, with what room `tol` leaves."""
         self.dense = False
         with np.errstate(all="ignore"):
-            self.offer_factor(points.primal)
+            self.offer_factor(points.primal, points.dual)
         value = self.lower.value + AIM * self.tol * self._size(self.lower.value)
         self._latest_dual = dual = np.where(self.problem.at_most, np.maximum(points.dual, 0), points.dual)
         if not self.finished and (room := value - self.problem.rhs @ dual) > 0:
@@ -88,12 +88,12 @@ class AnchoredBounds(SpectralBounds):
         else:
             self.suspected = "unbounded"
 
-    def offer_factor(self, factor: Array) -> float:
+    def offer_factor(self, factor: Array, dual: Array | None) -> float:
         self._latest_factor = factor
         if (repair := self.repair) is None:
             return -math.inf
         if not self.dense:
-            factor = repair.restored(factor, precise=self.tol < 30 * SINGLE_PRECISION_MISS)
+            factor = repair.restored(factor, dual, precise=self.tol < 30 * SINGLE_PRECISION_MISS)
         factor = repair.within_face(factor)
         size = float(np.square(factor).sum(axis=1).mean()) or repair.inner.typical_diagonal
         while (point := repair.feasible(factor, self._margin * size)) is not None:

@@ -38,7 +38,7 @@ class MixingBounds(SpectralBounds):
         uniform = np.full(graph.edges, 1 / graph.weights.sum())
         self.keep_upper(self._bound(uniform, mixing.gap_from_diameter(graph, uniform)))
 
-    def offer_factor(self, factor: Array) -> float:
+    def offer_factor(self, factor: Array, dual: Array | None) -> float:
         embedding, graph = np.pad(factor.astype(np.float64), ((1, 0), (0, 0))), self.problem.graph
         if self.dense:
             return self._offer_embedding(embedding)

@@ -41,8 +41,8 @@ class SpectralBounds(Bounds):
         self._trust = FIRST_TRUST
 
     @abstractmethod
-    def offer_factor(self, factor: Array) -> float:
-        """Repair a method's factor, and keep it if it is the best. Returns its value, or −∞."""
+    def offer_factor(self, factor: Array, dual: Array | None) -> float:
+        """Repair a method's factor, and keep it if it is the best. Returns its value, or −∞. `dual` may guide the repair."""
 
     @abstractmethod
     def estimate(self, dual: Array, factor: Array | None, by_lapack: bool) -> float:
@@ -85,7 +85,7 @@ class SpectralBounds(Bounds):
         """Keep the factor, set the `estimates`, and return the dual point, which is fitted if the method has none."""
         factor, dual = candidate.factor(), candidate.dual_point()
         with np.errstate(all="ignore"):  # an overflow fails a proof
-            lower = -math.inf if factor is None else self.offer_factor(factor)
+            lower = -math.inf if factor is None else self.offer_factor(factor, dual)
             if dual is None and factor is not None:
                 dual = fitted_dual(self.problem, factor, self.run.out_of_time)
             upper = math.inf

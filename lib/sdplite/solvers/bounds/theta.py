@@ -32,7 +32,7 @@ class ThetaBounds(SpectralBounds):
         self._offer_order(np.argsort(graph.degrees(ones), kind="stable"))
         self.objective = self.lower.value
 
-    def offer_factor(self, factor: Array) -> float:
+    def offer_factor(self, factor: Array, dual: Array | None) -> float:
         """It is rounded too: a vertex is wanted as far as its row points along the rows' sum."""
         if not (largest := np.abs(factor).max()) > 0:
             return -math.inf
