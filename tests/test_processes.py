@@ -139,6 +139,14 @@ def test_a_folder_that_may_not_be_entered(tmp_path, monkeypatch, capsys):
     assert "cannot write here: Permission denied" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("error", [ValueError, OSError, BrokenPipeError, MemoryError, ImportError])
+def test_an_error_in_a_users_method_keeps_its_traceback(error, tmp_path):
+    (tmp_path / "mine.py").write_text(f"def fails(problem, request):\n    raise {error.__name__}\n    yield\n")
+    with pytest.raises(error) as raised:
+        main(["maxcut", str(GRAPH), "--method", f"{tmp_path / 'mine.py'}:fails"])
+    assert raised.traceback[-1].name == "fails"
+
+
 @on_linux
 def test_a_working_folder_that_was_deleted(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)

@@ -1,12 +1,18 @@
 """The sample is CSDP 6.2's answer to max 2Y₀₁ + s with Y₀₀ + s + t = 2 and Y₁₁ = 1, whose optimum is 3."""
 
 import gzip
+import re
+import shutil
+import subprocess
 from pathlib import Path
 
 import numpy as np
 import pytest
-from sdplite import InputError, build_sdp, read_sdpa
+from oracles import sdp_optimum
+from sdplite import InputError, build_sdp, read_sdpa, write_sdpa
+from sdplite.cli import main
 from sdplite.io.csdp_solution import looks_like_csdp_solution, read_csdp_solution
+from sdps import block_problem
 
 FOLDER = Path(__file__).parents[1] / "inputs" / "csdp"
 SDP = read_sdpa(FOLDER / "problem.dat-s")
@@ -68,3 +74,47 @@ def test_a_few_lines_do_not_become_gigabytes(saved):
 @pytest.mark.parametrize("content", [b"PK\3\4", b"hello", b"\0\1\2", b"", b"* nothing"])
 def test_other_files_are_not_taken_for_one(saved, content):
     assert not looks_like_csdp_solution(saved(content))
+
+
+@pytest.fixture
+def verified(capsys):
+    """The interval that `sdplite verify` prints, which is infinite if it rejects the points."""
+
+    def verify(problem, solution):
+        status = main(["verify", str(problem), str(solution)])
+        interval = re.findall(r"between (\S+) and ([^,\s]+)", capsys.readouterr().out)
+        assert status == (0 if interval else 1)
+        return tuple(map(float, interval[0])) if interval else (-np.inf, np.inf)
+
+    return verify
+
+
+def test_verify_prints_what_the_points_prove(verified):
+    lower, upper = verified(FOLDER / "problem.dat-s", FOLDER / "problem.sol")
+    assert 3 - 1e-6 < lower <= 3 <= upper < 3 + 1e-6
+
+
+@pytest.mark.parametrize(
+    "content",
+    ["0.5 0.5\n2 1 1 1 1\n2 1 1 2 5\n2 1 2 2 1\n2 2 1 1 1\n2 2 2 2 1", "-1 -1\n2 2 1 1 9", "0 0\n1 1 1 1 1"],
+    ids=["indefinite", "infeasible", "no Y"],
+)
+def test_wrong_points_give_no_false_bound(verified, saved, content):
+    lower, upper = verified(FOLDER / "problem.dat-s", saved(content))
+    assert lower <= 3 <= upper
+
+
+@pytest.mark.skipif(not shutil.which("csdp"), reason="needs CSDP")
+def test_what_csdp_writes_now(verified, tmp_path, capsys):
+    def solved(sdp):
+        write_sdpa(tmp_path / "problem", sdp)
+        subprocess.run(["csdp", "problem", "solution"], cwd=tmp_path, capture_output=True, check=False)
+        return tmp_path / "problem", tmp_path / "solution"
+
+    sdp = block_problem(0, (4, 1, -3, 2), 5)
+    optimum = pytest.approx(sdp_optimum(sdp), rel=1e-5)
+    assert verified(*solved(sdp))[0] == optimum
+    (tmp_path / "param.csdp").write_text("perturbobj=0\n")  # by default its y is feasible only for another cost
+    assert verified(*solved(sdp)) == (optimum, optimum)
+    assert main(["verify", *map(str, solved(build_sdp(2, [(0, 0, 1, 1), (1, 0, 0, 1), (1, 1, 1, 1)], [-1])))]) == 0
+    assert "verified: no Y" in capsys.readouterr().out

@@ -8,10 +8,12 @@ from scipy import sparse
 from sdplite.linalg import schur, stopping
 from sdplite.linalg.schur import Schur
 from sdplite.linalg.stopping import StoppedError, never
+from sdplite.methods.contract import Request
 from sdplite.methods.dd_sdd.method import PhaseSettings, dd_sdd, quickest
 from sdplite.methods.dd_sdd.program import Program
 from sdplite.methods.interior_point import assembly
 from sdplite.methods.interior_point.blocks import LARGE
+from sdplite.methods.interior_point.method import interior_point
 from sdplite.methods.interior_point.path import follow_path
 from sdplite.methods.interior_point.program import PrimalDualProgram
 from sdplite.problems.standard import StandardForm
@@ -87,3 +89,7 @@ def test_the_factorisation_by_tiles(order, small_batches):
     matrix[-1, -2] = 10 * matrix.max()
     with pytest.raises(np.linalg.LinAlgError):
         Schur(matrix)
+
+
+def test_the_method_hands_on_the_solvers_stop():
+    assert not list(interior_point(problem(), Request(1e-6, np.random.default_rng(0), stop=lambda: True)))

@@ -46,10 +46,11 @@ def _logging_to_standard_error() -> Iterator[None]:
         remark("", end="")  # a line of the log that could not be written must not change the exit status
 
 
-def _came_from_a_solver(error: OSError) -> bool:
-    """Ours touch no files while they run, so it is a fault in a user's method, whose author needs the traceback."""
+def _arose_in_users_method(error: BaseException, options: argparse.Namespace | None) -> bool:
+    """Whether a solver raised it while it had a method `file.py:name`, whose author needs the traceback."""
     modules = (frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__))
-    return any(module.startswith("sdplite.solvers.") for module in modules)
+    has_users_method = ":" in (getattr(options, "method", None) or "")
+    return has_users_method and any(module.startswith("sdplite.solvers.") for module in modules)
 
 
 def _refuse(cause: object) -> int:
@@ -60,6 +61,7 @@ def _refuse(cause: object) -> int:
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, by default the process's own, and return its exit status."""
     escape_what_cannot_be_shown()
+    options = None
     try:
         with _logging_to_standard_error():
             with printing():
@@ -74,15 +76,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if error.name != "numba":
             raise
         return _refuse(error)
-    except MemoryError:
-        return _refuse("this machine has too little memory for the problem")
     except KeyboardInterrupt:
         remark("sdplite: interrupted")
         return 1
-    except BrokenPipeError:
-        discard(sys.stdout)
-        return 1
-    except OSError as error:
-        if _came_from_a_solver(error):
+    except (MemoryError, OSError) as error:
+        if _arose_in_users_method(error, options):
             raise
+        if isinstance(error, MemoryError):
+            return _refuse("this machine has too little memory for the problem")
+        if isinstance(error, BrokenPipeError):
+            discard(sys.stdout)
+            return 1
         return _refuse(InputError(error.strerror or str(error), error.filename))

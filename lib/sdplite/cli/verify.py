@@ -13,7 +13,7 @@ from sdplite.io.solution import Stored, read_stored, storable_labels
 from sdplite.problems.graph import Graph
 from sdplite.problems.kinds import KINDS
 from sdplite.problems.qubo import Qubo
-from sdplite.problems.result import interval_text
+from sdplite.problems.result import Result, interval_text
 from sdplite.problems.sdp import BlockSDP
 from sdplite.proofs.verify import RejectedError, verify_result
 
@@ -32,19 +32,31 @@ def verify_stored(problem: Graph | BlockSDP | Qubo, stored: Stored) -> str:
     return verify_result(problem, stored.result)
 
 
+def _interval_of(result: Result) -> str:
+    text = f"the optimum is {interval_text(result.lower, result.upper)}"
+    if np.isfinite(result.gap):
+        text += f", a gap of {result.gap:.3g} (certified: {result.certified})"
+    if result.failure_probability:
+        text += f", wrong with probability at most {result.failure_probability:.0e}"
+    return text
+
+
 def _prove_from_csdp(options: Namespace) -> int:
     """The file claims no bounds, so there is nothing to reject: its points prove some, or none."""
     sdp = read_sdpa(options.problem, options.repeats)
     points = read_csdp_solution(options.solution, sdp)
     result = sdplite.prove("sdp", sdp, primal=points.primal, dual=points.dual, factored=False)
-    if result.message:
-        remark(result.message)
-    if result.lower == -np.inf and result.upper == np.inf:
-        remark(f"rejected: {options.solution} for {options.problem}: its points prove no bound")
-        return 1
-    interval = interval_text(result.lower, result.upper)
+    if result.status in ("infeasible", "unbounded"):
+        proved = result.message
+    else:
+        proved = _interval_of(result)
+        if result.message:
+            remark(result.message)
+        if result.lower == -np.inf and result.upper == np.inf:
+            remark(f"rejected: {options.solution} for {options.problem}: its points prove no bound")
+            return 1
     with printing():
-        print(f"verified: the optimum lies {interval} (gap {result.gap:.2e}, certified: {result.certified})")
+        print(f"verified: {proved}")
     return 0
 
 

@@ -95,7 +95,8 @@ def _phases(
 
     observe(program, Event("start"))
     for event in dd_sdd(program, settings, stop):
-        restore_feasibility(program)
+        if not stop():  # its QR factorisation cannot be interrupted
+            restore_feasibility(program)
         observe(program, event)
         if event.kind != "centred":
             continue

@@ -46,7 +46,7 @@ def interior_point(problem: StandardForm, request: Request) -> Iterator[Candidat
     best = fallback = ray = None
     least_error = math.inf
     has_searched = False
-    for iterate in follow_path(program, request.tol):
+    for iterate in follow_path(program, request.tol, request.stop):
         yield (candidate := _candidate(iterate, request.tol))
         if iterate.error < least_error:
             best, least_error = candidate, iterate.error
@@ -55,7 +55,8 @@ def interior_point(problem: StandardForm, request: Request) -> Iterator[Candidat
         if (ray := suspected_ray(iterate)) is not None:
             yield ray
             if not has_searched:  # if the search proves nothing, the optimum may just be large
-                yield from dual_rays(program) if ray.primal_point() is None else primal_rays(program)
+                search = dual_rays if ray.primal_point() is None else primal_rays
+                yield from search(program, request.stop)
                 has_searched = True
     if fallback is not None and least_error > request.tol:  # a wide interval is better than none
         yield fallback
