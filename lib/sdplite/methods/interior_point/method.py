@@ -55,8 +55,7 @@ def interior_point(problem: StandardForm, request: Request) -> Iterator[Candidat
         if (ray := suspected_ray(iterate)) is not None:
             yield ray
             if not has_searched:  # if the search proves nothing, the optimum may just be large
-                search = dual_rays if ray.primal_point() is None else primal_rays
-                yield from search(program, request.stop)
+                yield from (dual_rays if ray.primal_point() is None else primal_rays)(program, request.stop)
                 has_searched = True
     if fallback is not None and least_error > request.tol:  # a wide interval is better than none
         yield fallback
