@@ -9,7 +9,7 @@ import zlib
 import pytest
 from scipy import sparse
 from scipy.io import savemat
-from sdplite import solve_maxcut, solve_mixing, solve_qubo, solve_theta
+from sdplite import solve_maxcut, solve_mixing, solve_qubo, solve_sdp, solve_theta
 from sdplite.datasets.lookup import load_graph
 from sdplite.io.graphs import read_graph
 from sdplite.io.qubo import read_qubo
@@ -63,6 +63,11 @@ def test_huge_promises(saved, reader, content, cause):
 )
 def test_solvers_refuse_a_header_far_beyond_its_entries(saved, solve, content):
     assert peak_bytes_of_refusal(solve, saved(content.format(10**8)), "declares 100000000 v.* at most [24]") < 2**25
+
+
+@pytest.mark.parametrize("size", [10**8, -(10**8)])
+def test_solve_refuses_a_block_far_beyond_its_entries(saved, size):
+    assert peak_bytes_of_refusal(solve_sdp, saved(f"1\n1\n{size}\n1\n1 1 1 1 1"), "declares 100000000 rows") < 2**25
 
 
 def test_millions_of_isolated_vertices_are_no_reason_to_refuse(saved):

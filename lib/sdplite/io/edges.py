@@ -92,7 +92,7 @@ def check_order(nodes: int, path: PathName | None, line: int | None = None) -> N
 def refuse_hollow(size: int, entries: int, what: str, path: PathName) -> None:
     """A solver's answer has a row for each vertex, so a mistyped header would cost gigabytes for nothing."""
     if size > (limit := FREE_ISOLATED + VERTICES_PER_ENTRY * entries):
-        cause = f"the file declares {size} {what} but uses at most {2 * entries}, and its limit is {limit}"
+        cause = f"the problem declares {size} {what} but uses at most {2 * entries}, and its limit is {limit}"
         raise InputError(f"{cause}: correct the header, or number only the {what} that are used", path)
 
 

@@ -49,11 +49,15 @@ def as_sdp(cost: Any, constraints: Any = None, rhs: Any = None) -> BlockSDP:
     if isinstance(cost, BlockSDP | str | os.PathLike):
         if constraints is not None or rhs is not None:
             raise InputError("a file or a BlockSDP has its own constraints and right-hand side: give no others")
-        if isinstance(cost, BlockSDP):
-            return cost
-        from sdplite.io.sdpa import read_sdpa
+        from sdplite.io.edges import refuse_hollow
 
-        return read_sdpa(cost)
+        if not isinstance(cost, BlockSDP):
+            from sdplite.io.sdpa import read_sdpa
+
+            cost = read_sdpa(cost)
+        if cost.low_rank is None:
+            refuse_hollow(cost.order, cost.matrices.nnz, "rows", cost.name)
+        return cost
     from sdplite.io.blocks import sdp_from_matrices
 
     return sdp_from_matrices(cost, constraints, rhs)

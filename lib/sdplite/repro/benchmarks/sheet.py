@@ -79,7 +79,7 @@ class Sheet:
         for solver, style in styles.items():
             shares = (ratios[solver].to_numpy()[:, None] <= multiples).mean(axis=0)
             panel.semilogx(multiples, 100 * shares, drawstyle="steps-post", **style)
-        panel.set(xlabel="multiple of the quickest solver's time", ylabel="problems answered, %", ylim=(0, 100))
+        panel.set(xlabel="multiple of the quickest solver's time", ylabel="problems answered, %", ylim=(0, 102))
         self.figure(name, finish(figure, styles, columns=6))
 
     def figure(self, name: str, figure: Figure) -> None:
