@@ -7,7 +7,10 @@ dependencies:
   - pip
   - jupyter>=1.1
   - latex2mathml>=3.77
+  - locket>=1.0
   - matplotlib>=3.9
+  - mistune>=3.0
+  - nbformat>=5.9
   - networkx>=3.3
   - numba>=0.61
   - numpy>=2.0
@@ -15,6 +18,7 @@ dependencies:
   - papermill>=2.6
   - platformdirs>=4.0
   - pooch>=1.8
+  - pygments>=2.15
   - scipy>=1.15
   - threadpoolctl>=3.5
   - tqdm>=4.66

@@ -2,12 +2,15 @@
 
 import json
 import re
+import sys
+import tomllib
 from urllib.parse import unquote
 
 import nbformat
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from sdplite.paths import PACKAGE, ROOT
 from sdplite.repro.notebook.catalogue import notebooks, papers
 from sdplite.repro.notebook.claims import Claims
 from sdplite.repro.notebook.folders import OutputFolder
@@ -17,6 +20,7 @@ from sdplite.repro.report.answers import verdict
 from sdplite.repro.report.driver import notebook_path
 from sdplite.repro.report.formulas import to_mathml
 from sdplite.repro.report.notebook_page import notebook_page
+from sdplite.repro.report.prose import prose_html
 
 ODD = "<script>$x$|*"
 FINDINGS = [
@@ -190,6 +194,24 @@ def test_every_formula_of_a_notebook_becomes_mathml(name):
     for code in page.select("code"):
         code.decompose()
     assert not re.findall(r".{0,20}[$\\].{0,20}", page.text)
+
+
+def test_prose_is_read_as_jupyter_reads_it():
+    markdown = (
+        "$a_1 * b$ and $c_2 * d$, `$x$`, \\$5\n\n$$a\n- b$$\n\n| $|x|$ |\n|---|\n| 1 |\n\n![dot](attachment:a.png)"
+    )
+    page = BeautifulSoup(prose_html(markdown, {}, {"a.png": {"image/png": "AAAA"}}), "html.parser")
+    assert [formula["display"] for formula in page.select("math")] == ["inline", "inline", "block", "inline"]
+    assert not page.select("em, li")
+    assert (page.code.text, len(page.select("th")), page.img["src"]) == ("$x$", 1, "data:image/png;base64,AAAA")
+    assert "$5" in page.text
+
+
+def test_the_report_imports_only_what_the_project_declares():
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["dependencies"]
+    sources = "".join(file.read_text(encoding="utf-8") for file in (PACKAGE / "repro" / "report").glob("*.py"))
+    imported = set(re.findall(r"^(?:from|import) (\w+)", sources, re.M)) - {"sdplite", *sys.stdlib_module_names}
+    assert imported <= {line.partition(">=")[0].replace("-", "_") for line in declared}
 
 
 def test_formulas_that_the_converter_alone_gets_wrong(caplog):

@@ -1,54 +1,23 @@
 """`notebook.html`: an executed notebook as one page that needs no network.
 
-Jupyter's own export fetches MathJax and require.js, so only its reading of Markdown is used.
+Jupyter's own export fetches MathJax and require.js, so it is not used.
 """
 
 import base64
 import re
 from collections.abc import Mapping
 from html import escape
-from pathlib import PurePosixPath
-from typing import Any
 
-from nbconvert.filters import strip_ansi
-from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
 from nbformat import NotebookNode
 from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import PythonLexer
 
 from sdplite.repro.report.blocks import Paragraph
-from sdplite.repro.report.formulas import to_mathml
+from sdplite.repro.report.prose import prose_html
 from sdplite.repro.report.web import web_page
 
-
-class _Prose(IPythonRenderer):
-    """`pages` has the address of each notebook's page in this output folder."""
-
-    def __init__(self, pages: Mapping[str, str], attachments: Any = None) -> None:
-        super().__init__(escape=False, exclude_anchor_links=True, attachments=attachments)
-        self.pages = pages
-
-    def inline_math(self, body: str) -> str:
-        return to_mathml(body, block=False)
-
-    def block_math(self, body: str) -> str:
-        return to_mathml(body, block=True)
-
-    def latex_environment(self, name: str, body: str) -> str:
-        return to_mathml(rf"\begin{{{name}}}{body}\end{{{name}}}", block=True)
-
-    def heading(self, text: str, level: int, **_: Any) -> str:
-        anchor = re.sub("<[^>]*>", "", text).replace(" ", "-").replace('"', "&quot;")  # as in JupyterLab
-        return f'<h{level} id="{anchor}">{text}</h{level}>\n'
-
-    def link(self, text: str, url: str, title: str | None = None) -> str:
-        """A link into the repository would lead nowhere from here, unless it is to a notebook that has a page."""
-        if url.startswith(("https://", "http://", "#")):
-            return super().link(text, url, title)
-        target = PurePosixPath(url.partition("#")[0])
-        page = self.pages.get(target.stem) if target.suffix == ".ipynb" else None
-        return super().link(text, page, title) if page else text
+_COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*[A-Za-z]")
 
 
 def _output(output: NotebookNode, pages: Mapping[str, str]) -> str:
@@ -61,13 +30,13 @@ def _output(output: NotebookNode, pages: Mapping[str, str]) -> str:
     if "text/html" in data:
         return data["text/html"]
     if prose := data.get("text/markdown") or data.get("text/latex"):
-        return MarkdownWithMath(_Prose(pages)).render(prose)
-    return f"<pre>{escape(strip_ansi(output.get('text') or data.get('text/plain', '')))}</pre>"
+        return prose_html(prose, pages)
+    return f"<pre>{escape(_COLOUR_CODES.sub('', output.get('text') or data.get('text/plain', '')))}</pre>"
 
 
 def _cell(cell: NotebookNode, pages: Mapping[str, str]) -> str:
     if cell.cell_type == "markdown":
-        return MarkdownWithMath(_Prose(pages, cell.get("attachments"))).render(cell.source)
+        return prose_html(cell.source, pages, cell.get("attachments"))
     outputs = (f'<div class="output">{_output(output, pages)}</div>' for output in cell.get("outputs", ()))
     return highlight(cell.source, PythonLexer(), HtmlFormatter()) + "".join(outputs)
 
