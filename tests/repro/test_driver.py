@@ -1,5 +1,8 @@
 """`sdplite reproduce` runs the file that was named, and replaces no file of the user's."""
 
+import subprocess
+import sys
+
 import nbformat
 import papermill
 import pytest
@@ -55,6 +58,25 @@ def test_a_second_run_deletes_only_what_the_first_wrote(finished, tmp_path):
     with pytest.raises(InputError, match="will not replace"):
         second.write("table-2.csv", "ours")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["precious"]
+
+
+def test_a_folder_in_use_is_refused_until_its_process_ends(tmp_path, capsys):
+    program = (
+        "import pathlib, sys\nfrom sdplite.repro.notebook.folders import OutputFolder\n"
+        "folder = OutputFolder(pathlib.Path(sys.argv[1]))\nfolder.write('table-1.csv', 'first')\n"
+        "print(flush=True)\ninput()"
+    )
+    command = [sys.executable, "-c", program, tmp_path / "dd_sdd"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as first:
+        first.stdout.readline()
+        assert main(["reproduce", "homotopy_2022", "dd_sdd", "--out", str(tmp_path)]) == 2
+        assert "dd_sdd: another command" in capsys.readouterr().err
+        with pytest.raises(InputError, match="another command"):  # as under bare papermill
+            OutputFolder(tmp_path / "dd_sdd")
+        assert (tmp_path / "dd_sdd" / "table-1.csv").read_text() == "first"
+        assert not list((tmp_path / "homotopy_2022").iterdir())
+        first.kill()
+    assert OutputFolder(tmp_path / "dd_sdd").written == []
 
 
 def test_the_report_goes_beside_a_users_readme(tmp_path):

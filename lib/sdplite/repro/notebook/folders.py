@@ -9,6 +9,7 @@ from typing import Any
 from sdplite.io.atomic import replacing, require_writable, write_text
 from sdplite.paths import PACKAGE, ROOT
 from sdplite.problems.errors import InputError
+from sdplite.repro.engine.locks import Lock, holding
 
 MANIFEST, MANIFEST_VERSION = "provenance.json", 1
 UNFINISHED = ".sdplite-unfinished"
@@ -31,7 +32,11 @@ BENCHMARK_FILES_OF_0_1 = [
     "time-against-accuracy.png",
     "whole-solves.csv",
 ]
-PROGRESS_FILE, FRESH_SINCE = "SDPLITE_PROGRESS_FILE", "SDPLITE_FRESH_SINCE"  # environment variables
+IN_USE = "another command or an unfinished notebook is writing this folder: wait for it to end, or choose another"
+# Environment variables, by which the command tells a notebook's kernel of itself.
+PROGRESS_FILE, FRESH_SINCE, RESERVED_FOLDER = "SDPLITE_PROGRESS_FILE", "SDPLITE_FRESH_SINCE", "SDPLITE_RESERVED_FOLDER"
+
+_reserved: dict[Path, Lock] = {}  # by this process
 
 
 def output_root(output_dir: str, profile: str) -> Path:
@@ -49,23 +54,45 @@ def is_executed_notebook(path: Path) -> bool:
         return False
 
 
+def reserve(folder: Path) -> None:
+    """Keep other processes out of a notebook's folder, until `release` or the end of this one."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write here: {error.strerror}", folder) from None
+    place = folder.resolve()
+    if place not in _reserved and os.environ.get(RESERVED_FOLDER) != str(place):
+        lock = Lock(place.with_name(f".{place.name}.lock"))
+        if not lock.acquire():
+            raise InputError(IN_USE, folder)
+        _reserved[place] = lock
+
+
+def release(folder: Path) -> None:
+    if lock := _reserved.pop(folder.resolve(), None):
+        lock.release()
+
+
+def reporting(root: Path) -> contextlib.AbstractContextManager[None]:
+    """The report reads every notebook's folder, so none may be emptied meanwhile."""
+    return holding(root / ".report.lock")
+
+
 class OutputFolder:
     """A notebook's folder. It replaces or deletes only files that an earlier run wrote, and stops at any other.
 
     Opening it deletes those outputs, which a failure would leave looking current. A finished run lists its files in the
-    provenance file; until then they are listed in `UNFINISHED`.
+    provenance file; until then they are listed in `UNFINISHED`, and no other process can open the folder.
     """
 
     def __init__(self, path: Path) -> None:
         self.path, self.written = path, list[str]()
-        try:
-            path.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot write here: {error.strerror}", path) from None
+        reserve(path)
         require_writable(path / MANIFEST)
-        for name in self._earlier_outputs():
-            if Path(name).name == name and (path / name).is_file():
-                (path / name).unlink()
+        with reporting(path.parent):
+            for name in self._earlier_outputs():
+                if Path(name).name == name and (path / name).is_file():
+                    (path / name).unlink()
         for name in FIRST_OUTPUTS:
             self._require_free(name)
 
@@ -101,6 +128,7 @@ class OutputFolder:
         listed = {"format_version": MANIFEST_VERSION, **manifest, "files": sorted(set(self.written) - {MANIFEST})}
         self.write(MANIFEST, json.dumps(listed, indent=1, ensure_ascii=False) + "\n")
         (self.path / UNFINISHED).unlink(missing_ok=True)
+        release(self.path)
 
 
 def read_manifest(folder: Path) -> dict[str, Any] | None:

@@ -27,9 +27,13 @@ from sdplite.repro.notebook.folders import (
     FRESH_SINCE,
     IN_THE_WAY,
     PROGRESS_FILE,
+    RESERVED_FOLDER,
     OutputFolder,
     is_executed_notebook,
     output_root,
+    release,
+    reporting,
+    reserve,
 )
 from sdplite.repro.report.outputs import EXECUTED, finished_outputs
 from sdplite.repro.report.pages import conclusion_counts, rebuild, remove_pages
@@ -109,7 +113,7 @@ def _execute(name: str, source: Path, values: dict[str, Any], root: Path, starte
     """Run one notebook. Returns what went wrong, if anything did."""
     executed = root / name / EXECUTED
     try:
-        with _own_kernel(name, started):
+        with _own_kernel(name, started), _environment({RESERVED_FOLDER: str(executed.parent.resolve())}):
             notebook = papermill.execute_notebook(
                 _literal(source),
                 _literal(executed),
@@ -167,7 +171,8 @@ def _prepare(folder: Path, source: Path) -> None:
     if os.path.lexists(executed) and (not is_executed_notebook(executed) or executed.samefile(source)):
         raise InputError(IN_THE_WAY, executed)
     OutputFolder(folder)
-    remove_pages(folder)
+    with reporting(folder.parent):
+        remove_pages(folder)
 
 
 def reproduce(words: list[str], flags: dict[str, Any], given: dict[str, str]) -> int:
@@ -187,14 +192,18 @@ def reproduce(words: list[str], flags: dict[str, Any], given: dict[str, str]) ->
         ClusterWorkers(scheduler).close()
     first, started, failed = values[names[0]], time.time(), []
     root = output_root(first["output_dir"], first["profile"])
-    for name in names:
-        _prepare(root / name, sources[name])
-        print(f"{name}: running at the {first['profile']} profile", file=sys.stderr, flush=True)
-        begun = time.monotonic()
-        failure = _execute(name, sources[name], values[name], root, started)
-        print(f"{name}: {failure or f'done in {time.monotonic() - begun:.0f} s'}", file=sys.stderr, flush=True)
-        if failure:
-            failed.append(name)
+    with contextlib.ExitStack() as reserved:
+        for name in names:
+            reserve(root / name)
+            reserved.callback(release, root / name)
+        for name in names:
+            _prepare(root / name, sources[name])
+            print(f"{name}: running at the {first['profile']} profile", file=sys.stderr, flush=True)
+            begun = time.monotonic()
+            failure = _execute(name, sources[name], values[name], root, started)
+            print(f"{name}: {failure or f'done in {time.monotonic() - begun:.0f} s'}", file=sys.stderr, flush=True)
+            if failure:
+                failed.append(name)
     page = rebuild(root)
     if outputs := {name: output for name, output in finished_outputs(root).items() if len(output.findings)}:
         print(conclusion_counts(outputs).to_string(index=False))

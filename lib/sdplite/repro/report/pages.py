@@ -13,6 +13,7 @@ from sdplite.problems.errors import InputError
 from sdplite.repro.notebook.catalogue import notebooks, papers
 from sdplite.repro.notebook.claims import count_verdicts
 from sdplite.repro.notebook.findings import count_conclusions
+from sdplite.repro.notebook.folders import read_manifest, reporting
 from sdplite.repro.report.agreement import agreement_plot, compared_cells
 from sdplite.repro.report.contents import TITLE, Made, contents
 from sdplite.repro.report.notebook_page import notebook_page, title_of
@@ -70,10 +71,11 @@ def write_report(root: Path, outputs: dict[str, Output]) -> Path:
 
 def rebuild(root: Path) -> Path | None:
     """Bring a folder's pages up to date. Returns the web page, or None if there is nothing to report or to correct."""
-    outputs, had_report = finished_outputs(root), os.path.lexists(place_for(root / REPORT))
-    if not (outputs or had_report or any(finished_notebook(root / name) for name in notebooks())):
+    had_report = os.path.lexists(place_for(root / REPORT))
+    if not (had_report or any(read_manifest(root / name) or finished_notebook(root / name) for name in notebooks())):
         return None
     try:
-        return write_report(root, outputs)
+        with reporting(root):
+            return write_report(root, finished_outputs(root))
     except OSError as error:
         raise InputError(f"cannot write the report: {error.strerror}", error.filename or root) from None
