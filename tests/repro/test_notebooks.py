@@ -1,5 +1,6 @@
 import ast
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -18,7 +19,7 @@ from sdplite.repro.report import driver
 from sdplite.repro.report.exhibits import view_of
 from sdplite.repro.report.outputs import finished_outputs
 
-ODD_NAME = "_a<b>$x_1$&.txt"
+ODD_NAME = "=_a<b>$x_1$&.txt"
 EXHIBITS = {"homotopy_2022": (4, 8), "homotopy_revised": (4, 8), "dd_sdd": (1, 4), "frank_wolfe_maxcut": (2, 4)}
 
 
@@ -131,7 +132,9 @@ def test_second_notebook_reuses_the_firsts_runs(output):
 
 def test_a_users_name_stays_text(output):
     page = (output / "report.html").read_text(encoding="utf-8")
-    assert "_a&lt;b&gt;$x_1$&amp;.txt" in page
+    assert "<td>=_a&lt;b&gt;$x_1$&amp;.txt" in page
+    assert f"\n'{ODD_NAME}," in (output / "homotopy_2022" / "table-1.csv").read_text(encoding="utf-8")
+    assert not [path for path in output.rglob("*.csv") if re.search('(^|,)"?=', path.read_text("utf-8"), re.M)]
     assert ODD_NAME not in page
     assert page.count("<img") == page.count('src="data:image/') == 24 + 3
     assert ODD_NAME not in (output / "homotopy_2022" / "notebook.html").read_text(encoding="utf-8")

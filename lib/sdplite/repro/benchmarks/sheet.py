@@ -16,6 +16,7 @@ from sdplite.repro.notebook import catalogue
 from sdplite.repro.notebook.figures import BLACK, PALETTE, canvas, finish, png_bytes
 from sdplite.repro.notebook.folders import OutputFolder, output_root
 from sdplite.repro.notebook.session import show
+from sdplite.repro.notebook.spreadsheet import to_csv
 
 SECTIONS = (
     "peers", "networks", "cuts", "scale", "start-up", "lagrangian", "sdplib", "cvxpy",
@@ -39,7 +40,7 @@ class Sheet:
 
     def table(self, name: str, rows: Iterable[dict[str, Any]] | pd.DataFrame, shown: bool = True) -> pd.DataFrame:
         frame = pd.DataFrame(rows)
-        self.folder.write(f"{name}.csv", frame.to_csv(index=False, float_format="%.5g", lineterminator="\n"))
+        self.folder.write(f"{name}.csv", to_csv(frame, digits=5))
         if shown:
             show(frame)
         return frame

@@ -31,6 +31,7 @@ from sdplite.repro.notebook.folders import (
     OutputFolder,
     output_root,
 )
+from sdplite.repro.notebook.spreadsheet import to_csv
 from sdplite.repro.notebook.tables import to_html, to_latex
 
 Name = TypeVar("Name", bound=Hashable)
@@ -100,7 +101,7 @@ class Session:
     def table(self, number: int, frame: pd.DataFrame, caption: str, runs: Runs, cut: str = "") -> None:
         """Write and display the paper's table of this number. `cut` says what is missing from it."""
         self._note(f"table-{number}", caption, cut, runs)
-        self.folder.write(f"table-{number}.csv", frame.to_csv(index=False, float_format="%.10g", lineterminator="\n"))
+        self.folder.write(f"table-{number}.csv", to_csv(frame))
         self.folder.write(f"table-{number}.tex", to_latex(frame))
         show(frame)
 
@@ -117,9 +118,9 @@ class Session:
         """Write and display the findings and claims. The provenance file comes last: it marks the folder complete."""
         self.runner.workers.close()
         claims, options = self.claims.frame(), vars(self.options)
-        self.folder.write("claims.csv", claims.to_csv(index=False, lineterminator="\n"))
+        self.folder.write("claims.csv", to_csv(claims))
         findings = findings_frame(list(self.findings.values()))
-        self.folder.write("findings.csv", findings.to_csv(index=False, lineterminator="\n"))
+        self.folder.write("findings.csv", to_csv(findings))
         settings = {name: value for name, value in options.items() if name not in ("output_dir", "store", "scheduler")}
         manifest = {
             "notebook": self.notebook,

@@ -13,6 +13,7 @@ from sdplite.problems.errors import InputError
 from sdplite.repro.notebook.catalogue import papers
 from sdplite.repro.notebook.findings import COLUMNS as FINDING_COLUMNS
 from sdplite.repro.notebook.folders import is_executed_notebook, read_manifest
+from sdplite.repro.notebook.spreadsheet import read_as_text
 
 EXECUTED = "executed.ipynb"
 NAME_COLUMNS = {"graph", "graphs", "problem"}
@@ -35,7 +36,7 @@ class Output:
 
 def _as_text(path: Path) -> pd.DataFrame:
     try:
-        return pd.read_csv(path, dtype=str, keep_default_na=False)
+        return read_as_text(path)
     except (OSError, ValueError):
         raise InputError("the report needs this table, which is missing or damaged: run its notebook", path) from None
 
