@@ -111,6 +111,12 @@ def test_lost_dask_worker(undisturbed, tmp_path):
     assert killed
 
 
+@pytest.mark.parametrize(("platform", "count"), [("win32", 61), ("linux", 128)])
+def test_windows_gets_no_more_workers_than_it_allows(platform, count, monkeypatch):
+    monkeypatch.setattr(sys, "platform", platform)
+    assert LocalWorkers(128).count == count
+
+
 def test_worker_with_other_code_refuses():
     with pytest.raises(InputError, match="other solver code"):
         compute(jobs()[0], "another digest")

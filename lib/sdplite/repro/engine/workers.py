@@ -4,6 +4,7 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from concurrent import futures
@@ -14,6 +15,8 @@ from sdplite.kernels.threads import one_kernel_thread
 from sdplite.linalg.blas import one_blas_thread
 from sdplite.problems.errors import InputError
 from sdplite.repro.engine.jobs import Job, Record
+
+MOST_ON_WINDOWS = 61  # processes in a pool; Windows cannot wait for more
 
 
 @contextlib.contextmanager
@@ -51,7 +54,7 @@ class LocalWorkers:
     """Spawned processes, which every platform has. A count of 1 means this process."""
 
     def __init__(self, count: int) -> None:
-        self.count = count
+        self.count = min(count, MOST_ON_WINDOWS) if sys.platform == "win32" else count
         self.pool: futures.ProcessPoolExecutor | None = None
 
     def finish(self, jobs: list[Job]) -> Iterator[tuple[Job, Record]]:
