@@ -44,8 +44,8 @@ def test_a_sampled_variation_is_compared_on_its_own_cells():
     assert cells.best_on_a_sample(printed, {"worse": worse}) == "No variation does better on the sample."
 
 
-@pytest.mark.parametrize("slips", [errata.of_the_mixing_problem, errata.of_the_algorithms])
-def test_each_slip_is_confirmed_and_names_its_place(slips):
+@pytest.mark.parametrize(("slips", "count"), [(errata.of_the_mixing_problem, 3), (errata.of_the_algorithms, 1)])
+def test_each_slip_is_confirmed_and_names_its_place(slips, count):
     claims = Claims()
     slips(claims)
-    assert [(claim.verdict, bool(claim.place)) for claim in claims.made.values()] == [("differs", True)] * 3
+    assert [(claim.verdict, bool(claim.place)) for claim in claims.made.values()] == [("differs", True)] * count

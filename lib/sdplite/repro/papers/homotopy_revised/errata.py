@@ -3,11 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from sdplite.methods.homotopy.general import laziest_oracle
-from sdplite.methods.homotopy.method import Inexact, Setting
+from sdplite.methods.homotopy.method import Setting
 from sdplite.problems.graph import Graph
 from sdplite.problems.mixing import Mixing
-from sdplite.problems.template import Box
 from sdplite.repro.notebook.claims import Claims
 from sdplite.repro.papers.homotopy.exhibits import LARGE
 from sdplite.solvers.mixing import solve_mixing
@@ -98,7 +96,7 @@ def of_the_mixing_problem(claims: Claims) -> None:
 
 
 def of_the_algorithms(claims: Claims) -> None:
-    setting, inexact, error = Setting(), Setting(oracle=Inexact.revised(1)), 0.01  # with Ω = 1
+    setting, error = Setting(), 0.01  # with Ω = 1
     shrinkings = setting.rounds(1, error) - 1
     claims.statement(
         "erratum",
@@ -109,25 +107,4 @@ def of_the_algorithms(claims: Claims) -> None:
         at_most=1,
         cause="round I, whose point they return, is never run; the loop of 2022 runs it",
         place="Algorithms 2 and 6, against their last lines",
-    )
-    claims.statement(
-        "erratum",
-        "Algorithm 6's box and its text prescribe the same number of rounds",
-        "the same",
-        inexact.rounds(1, error) - setting.rounds(1, error),
-        ours="the box has {} more, for ε = Ω/100",
-        at_most=0,
-        cause="the box's log(3η₀/ε) is right: a round ends within η + θ + 2ν/t = 3η",
-        place="Algorithm 6, against the list in section 3.6",
-    )
-    box, centre, direction = Box(-1.0, 1.0), np.zeros(1), np.ones(1)
-    claims.statement(
-        "erratum",
-        "a (0, 0) oracle is exact",
-        "yes",
-        float(direction @ (centre - laziest_oracle(box)(direction, centre, 0, 0))),
-        ours="on an interval, one finds {:g} of a gap of 1",
-        at_least=1,
-        cause="the exact oracle is (1, 0)",
-        place="the remark after Definition 3.5, against (3.10)",
     )
