@@ -5,6 +5,7 @@ channels:
 dependencies:
   - python>=3.11
   - pip
+  - cloudpickle>=3.0
   - jupyter>=1.1
   - latex2mathml>=3.77
   - locket>=1.0

@@ -17,7 +17,7 @@ from sdplite.paths import PACKAGE, ROOT
 # The order of docs/architecture.md. A name may import from those after it, but not from one on its own line.
 LAYERS = [
     "__main__",
-    "cli template cvxpy",
+    "cli lab template cvxpy",
     "__init__",
     "repro",
     "solvers",

@@ -1,17 +1,17 @@
 """A solver run as a value, with the key under which its record is stored."""
 
-import dataclasses
 import functools
-import hashlib
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, ParamSpec
-
-import numpy as np
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, overload
 
 from sdplite.problems.graph import Graph
-from sdplite.repro.engine.source import source_digest
+from sdplite.repro.engine.keys import digest_of
+from sdplite.repro.engine.source import ROOT, source_digest
+from sdplite.repro.engine.user_files import is_ours
 
 Arguments = ParamSpec("Arguments")
 Record = dict[str, Any]  # arrays, numbers and words
@@ -32,37 +32,25 @@ class Job:
 
     @property
     def source(self) -> str:
-        return source_digest(self.function.__module__)
+        """A digest of the code of ours that a worker must have. A user's function may call any of it."""
+        return source_digest(self.function.__module__ if is_ours(self.function.__module__) else ROOT)
 
     def key(self) -> str:
-        identity = (self.function.__module__, self.function.__name__, self.source, _canonical(self.arguments))
-        return hashlib.sha256(repr(identity).encode()).hexdigest()[:32]
-
-
-def _canonical(value: Any) -> Any:
-    """A form whose repr depends on the content alone. A problem stands for itself by its digest, not by its name."""
-    if hasattr(value, "digest"):
-        return value.digest()
-    if dataclasses.is_dataclass(value):
-        return type(value).__name__, _canonical(vars(value))
-    if isinstance(value, dict):
-        return sorted((name, _canonical(item)) for name, item in value.items())
-    if isinstance(value, list | tuple | np.ndarray):
-        return [_canonical(item) for item in value]
-    if isinstance(value, float | np.number | np.bool_):
-        number = float(value)
-        return int(value) if number.is_integer() else number
-    if value is None or isinstance(value, int | str):
-        return int(value) if isinstance(value, int) else value
-    raise TypeError(f"a {type(value).__name__} cannot be part of a run's key")
+        """Raises `UnkeyableError` if there is none. A user's function may read the files that its arguments name."""
+        words = () if is_ours(self.function.__module__) else self.arguments.values()
+        files = [Path(word) for word in words if isinstance(word, str) and os.path.isfile(word)]  # noqa: PTH113 (any text)
+        return digest_of(self.function, self.arguments, files)
 
 
 class Experiment(Generic[Arguments]):
-    """A function from plain arguments to a record. Calling it runs it here; `job` makes the same call a `Job`."""
+    """A function from plain arguments to a record.
 
-    def __init__(self, function: Callable[Arguments, Record], label: str, cost: Callable[..., float]) -> None:
+    Calling it just calls the function. `map` makes stored runs, and `job` makes one for a notebook's session to run.
+    """
+
+    def __init__(self, function: Callable[Arguments, Record], label: str, cost: Callable[..., float] | None) -> None:
         functools.update_wrapper(self, function)
-        self.function, self.label, self.cost = function, label, cost
+        self.function, self.label, self.cost = function, label or function.__name__, cost
 
     def __call__(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Record:
         return self.function(*args, **kwargs)
@@ -70,21 +58,51 @@ class Experiment(Generic[Arguments]):
     def job(self, *args: Arguments.args, **kwargs: Arguments.kwargs) -> Job:
         call = inspect.signature(self.function).bind(*args, **kwargs)
         call.apply_defaults()
-        needed = {name: call.arguments[name] for name in inspect.signature(self.cost).parameters}
-        return Job(self, dict(call.arguments), self.label.format(**call.arguments), self.cost(**needed))
+        given, seconds = dict(call.arguments), 1.0
+        if self.cost is not None:
+            seconds = self.cost(**{name: given[name] for name in inspect.signature(self.cost).parameters})
+        return Job(self, given, self.label.format(**given), seconds)
 
-    def __reduce__(self) -> str:
-        """A worker imports it by its name."""
-        return self.function.__name__
+    def map(
+        self,
+        calls: Iterable[Mapping[str, Any]],
+        *,
+        workers: int = 0,
+        scheduler: str = "",
+        store: str | Path = "",
+        fresh: bool = False,
+    ) -> list[Record]:
+        """The record for each dictionary of arguments. The options are those of `sdplite reproduce`."""
+        from sdplite.repro.engine.runner import open_runner  # which imports this module
+
+        jobs = {index: self.job(**arguments) for index, arguments in enumerate(calls)}  # type: ignore[call-arg]
+        with open_runner(self.function.__name__, workers, scheduler, store, fresh) as runner:
+            records = runner.run(jobs).values()
+        return [{name: value for name, value in record.items() if name != "key"} for record in records]
+
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        """A worker imports one of ours by its name. A user's travels whole."""
+        if is_ours(self.function.__module__):
+            return self.function.__name__
+        return Experiment, (self.function, self.label, self.cost)
 
 
+@overload
+def experiment(label: Callable[Arguments, Record]) -> Experiment[Arguments]: ...
+@overload
 def experiment(
-    label: str, cost: Callable[..., float]
-) -> Callable[[Callable[Arguments, Record]], Experiment[Arguments]]:
-    """Make a function a stored run. `label` is formatted with its arguments, and `cost` takes those that it names.
+    label: str = "", cost: Callable[..., float] | None = None
+) -> Callable[[Callable[Arguments, Record]], Experiment[Arguments]]: ...
+def experiment(label: Any = "", cost: Callable[..., float] | None = None) -> Any:
+    """Make a function's runs stored, shared and parallel. It returns a dictionary of arrays, numbers and words.
+
+    `label`, for progress lines, is formatted with its arguments. `cost` takes those that it names and guesses the
+    seconds, so that long runs start first. A plain `@experiment` needs neither.
 
     A run gets one thread. It should time itself by `time.thread_time`, so that other work matters little.
     """
+    if callable(label):
+        return Experiment(label, "", cost)
     return lambda function: Experiment(function, label, cost)
 
 

@@ -46,7 +46,7 @@ def _outline(node: Any) -> Any:
     return [type(node).__name__, [[name, _outline(value)] for name, value in fields.items() if value not in (None, [])]]
 
 
-def _imports(tree: ast.AST, home: str) -> Iterator[str]:
+def imports(tree: ast.AST, home: str) -> Iterator[str]:
     """Everything that may be a module which this code loads. `home` is the package that its file lies in."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
@@ -63,7 +63,7 @@ def _imports(tree: ast.AST, home: str) -> Iterator[str]:
 def _code_and_imports(module: str, file: Path) -> tuple[str, frozenset[str]]:
     tree = ast.parse(file.read_bytes())
     home = module if file.name == "__init__.py" else module.rpartition(".")[0]
-    return repr(_outline(tree)), frozenset(_imports(tree, home))
+    return repr(_outline(tree)), frozenset(imports(tree, home))
 
 
 @cache

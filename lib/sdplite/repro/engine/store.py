@@ -1,5 +1,6 @@
 """The run store: one .npz file per finished run, named by its key."""
 
+import contextlib
 import logging
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import numpy as np
 from sdplite.io.atomic import replacing
 from sdplite.paths import cache_folder
 from sdplite.repro.engine.jobs import Record
+from sdplite.repro.engine.locks import Lock
 
 FORMAT_VERSION = 1
 logger = logging.getLogger("sdplite")
@@ -24,6 +26,22 @@ class Store:
 
     def __init__(self, folder: str | Path | None = None, since: float = 0.0) -> None:
         self.folder, self.since = Path(folder).expanduser().absolute() if folder else cache_folder() / "runs", since
+        self._claims: dict[str, Lock] = {}
+
+    def claim(self, key: str) -> bool:
+        """Tell other commands that this run is being made. False if one of them has said so first."""
+        with contextlib.suppress(OSError):  # `put` will complain
+            self.folder.mkdir(parents=True, exist_ok=True)
+        lock = Lock(self.folder / f".{key}.lock")
+        if lock.acquire():
+            self._claims[key] = lock
+        return key in self._claims
+
+    def release(self, key: str) -> None:
+        if lock := self._claims.pop(key, None):
+            lock.release()
+            with contextlib.suppress(OSError):  # if another has just taken it, a run is at worst made twice
+                lock.path.unlink()
 
     def get(self, key: str) -> Record | None:
         path = self.folder / f"{key}.npz"

@@ -83,8 +83,8 @@ class Session:
 
     def run_together(self, *batches: Mapping[Any, Job]) -> list[dict[Any, Record]]:
         """Several batches in one queue, so that no core waits for the end of one."""
-        self.run({(index, name): job for index, batch in enumerate(batches) for name, job in batch.items()})
-        return [self.run(batch) for batch in batches]
+        records = self.run({(index, name): job for index, batch in enumerate(batches) for name, job in batch.items()})
+        return [{name: records[index, name] for name in batch} for index, batch in enumerate(batches)]
 
     def _note(self, name: str, caption: str, cut: str, runs: Runs) -> None:
         keys = {record["key"] for batch in runs for record in batch.values()}
