@@ -53,7 +53,7 @@ def _imported_by(content: bytes, home: str) -> list[str]:
 
 
 def files_digest(module: str, file: Path) -> str:
-    """A SHA-256 of a user's file, of the user's files that it imports, directly or not, and of our code that they do."""
+    """A SHA-256 of a user's file, and of the user's files and our code that it imports, directly or not."""
     package = module.partition(".")[0]
     contents: dict[Path, bytes] = {}
     ours: set[str] = set()

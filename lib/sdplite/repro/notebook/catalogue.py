@@ -2,13 +2,14 @@
 
 import importlib
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from types import ModuleType
 from typing import Any
 
 from sdplite.paths import PACKAGE
-from sdplite.problems.errors import require_choice
+from sdplite.problems.errors import InputError, require_choice
 from sdplite.repro.notebook import parameters
 from sdplite.repro.notebook.parameters import Reader
 from sdplite.repro.notebook.sources import read_users_graphs
@@ -27,6 +28,7 @@ class Paper:
     """`position` is its place in a run and in the report. `parameters` are its notebook's, beyond the common ones.
 
     `read_files` gets their values before any notebook runs, so that a user's bad file stops the command at once.
+    `settings` has the usual value of each parameter that changes an experiment, and not just its scale.
     """
 
     position: int
@@ -34,6 +36,20 @@ class Paper:
     parameters: dict[str, Reader]
     read_files: Callable[[dict[str, Any]], None] = read_users_graphs
     synopsis: Synopsis = field(default_factory=Synopsis)
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    tables: int = 0
+    figures: int = 0
+
+    @property
+    def parts(self) -> list[str]:
+        """What the parameter `exhibits` may name. "text" is all that the paper says outside its tables and figures."""
+        counts = {"table": self.tables, "figure": self.figures}
+        return [*(f"{kind}-{n + 1}" for kind, count in counts.items() for n in range(count)), "lesson", "text"]
+
+    @property
+    def readers(self) -> dict[str, Reader]:
+        own = {"exhibits": parameters.choice(*self.parts), "methods": parameters.method}
+        return parameters.COMMON | {name: parameters.list_of(item) for name, item in own.items()} | self.parameters
 
 
 @cache
@@ -46,7 +62,7 @@ def papers() -> dict[str, Paper]:
 
 def notebooks() -> dict[str, dict[str, Reader]]:
     """Each notebook's parameters."""
-    return {name: parameters.COMMON | paper.parameters for name, paper in papers().items()} | EXTRAS
+    return {name: paper.readers for name, paper in papers().items()} | EXTRAS
 
 
 def checked(notebook: str, values: Mapping[str, Any]) -> dict[str, Any]:
@@ -57,8 +73,25 @@ def checked(notebook: str, values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: readers[name](name, value) for name, value in values.items()}
 
 
+def _assigned(cells: Iterable[str]) -> list[str]:
+    return [name for cell in cells for name in re.findall(r"^(\w+) *=", cell, re.M)]
+
+
 def from_namespace(notebook: str, namespace: Mapping[str, Any]) -> dict[str, Any]:
-    """The parameters among a running notebook's variables. Papermill's cell is read from IPython's history."""
-    injected = (cell for cell in namespace.get("In", ()) if cell.startswith("# Parameters\n"))
-    names = [*notebooks()[notebook], *(name for cell in injected for name in re.findall(r"^(\w+) = ", cell, re.M))]
-    return checked(notebook, {name: namespace[name] for name in names})
+    """The parameters among a running notebook's variables. Papermill's cell is read from IPython's history.
+
+    A copy of an earlier notebook lacks the later parameters, or has a module of such a name. It gets the usual values.
+    """
+    history = namespace.get("In", ())
+    injected = _assigned(cell for cell in history if cell.startswith("# Parameters\n"))
+    declared = _assigned(cell for cell in history if not cell.startswith("# Parameters\n"))
+    settings = papers()[notebook].settings if notebook in papers() else {}
+    usual = {"exhibits": [], "methods": [], **settings}
+    values = {}
+    for name in [*notebooks()[notebook], *injected]:
+        if name in usual and name in injected and name not in declared:
+            raise InputError(f"this copy of {notebook} has no parameter {name}: `sdplite notebooks DIR` gives today's")
+        value = namespace.get(name, []) if name in usual else namespace[name]
+        is_absent = isinstance(value, ModuleType) or (isinstance(value, list | str) and not value)
+        values[name] = usual[name] if name in usual and is_absent else value
+    return checked(notebook, values)

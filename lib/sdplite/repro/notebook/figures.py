@@ -22,10 +22,24 @@ METHOD_COLOURS = {
     "SDD": SKY,
     "DD": BLACK,
 }
+# From Paul Tol's colour-blind-safe schemes. No method of a paper has one of these.
+GUEST_COLOURS = ("#882255", "#332288", "#999933", "#663333", "#44AA99")
+GUEST_MARKERS = "osD^vP"
 DASHES = ("solid", "dashed", "dotted", "dashdot", (0, (5, 1, 1, 1, 1, 1)))
 PAGE_WIDTH = 7.5  # inches
 STYLE = {"font.size": 9, "axes.titlesize": 9, "axes.grid": True, "grid.alpha": 0.25, "lines.linewidth": 1.1}
 Styles = Mapping[str, Mapping[str, Any]]  # the legend's entries, with the keywords of their lines
+
+
+def dashes(index: int) -> Any:
+    """A line style for each index: beyond those of `DASHES`, a dash with ever more dots."""
+    return DASHES[index] if index < len(DASHES) else (0, (5, 1, *(1, 1) * (index - 2)))
+
+
+def guest_style(index: int) -> dict[str, Any]:
+    """The markers are the points at which a guest's value was proved."""
+    colour, marker = GUEST_COLOURS[index % len(GUEST_COLOURS)], GUEST_MARKERS[index % len(GUEST_MARKERS)]
+    return {"color": colour, "marker": marker, "markersize": 2.5}
 
 
 def canvas(count: int = 1, columns: int = 1, height: float = 3.8, **shared: Any) -> tuple[Figure, list[Any]]:

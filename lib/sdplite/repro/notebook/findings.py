@@ -16,8 +16,8 @@ class Finding(Claims):
     iteration count, never by whether they fit.
     """
 
-    def __init__(self, claims: Claims, name: str, evidence: str) -> None:
-        super().__init__(claims.made, name)
+    def __init__(self, claims: Claims, name: str, evidence: str, excuse: str = "") -> None:
+        super().__init__(claims.made, name, excuse)
         self.evidence = evidence
         self._cells: pd.Series | None = None
         self._variations: dict[str, pd.Series] = {}
@@ -63,6 +63,8 @@ class Finding(Claims):
 
     @property
     def summary(self) -> str:
+        if self._excuse:
+            return f"No verdict: {self._excuse}."
         conclusion = self.conclusion
         text = self._summaries.get(conclusion if conclusion in ("holds", "not comparable") else "differs", "")
         if conclusion == "not comparable":

@@ -3,6 +3,9 @@
 Papermill only warns about a misspelt name, and passes "false" or "1e-3" on as text. Here both are dealt with.
 """
 
+import contextlib
+import dataclasses
+import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -32,6 +35,21 @@ def count(name: str, value: Any) -> int:
     return int(value) if str(value).isdecimal() else int(number)
 
 
+def number(above: float, below: float = math.inf) -> Reader:
+    def read(name: str, value: Any) -> float:
+        with contextlib.suppress(TypeError, ValueError):
+            if not isinstance(value, bool) and above < float(value) < below:
+                return float(value)
+        raise refusal(name, value, f"a number above {above:g}" + (f" and below {below:g}" if below < math.inf else ""))
+
+    return read
+
+
+def method(name: str, value: Any) -> Any:
+    """Text on a command line. In a notebook's cell it may be a function or an object too."""
+    return value if callable(value) or dataclasses.is_dataclass(value) else text(name, value)
+
+
 def flag(name: str, value: Any) -> bool:
     if str(value).lower() not in ("true", "false"):
         raise refusal(name, value, "true or false")
@@ -52,11 +70,17 @@ def list_of(item: Reader) -> Reader:
             value = [
                 word.strip().strip("'\"") for word in re.sub(r"^\[(.*)\]$", r"\1", value).split(",") if word.strip()
             ]
-        return list(
-            dict.fromkeys(item(name, entry) for entry in (value if isinstance(value, list | tuple) else [value]))
-        )
+        items = [item(name, entry) for entry in (value if isinstance(value, list | tuple | range) else [value])]
+        return [entry for index, entry in enumerate(items) if entry not in items[:index]]
 
     return read
+
+
+def as_text(value: Any) -> str:
+    """A parameter's value as it is typed after -p."""
+    if isinstance(value, list):
+        return ",".join(map(as_text, value))
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
 OUTPUT: dict[str, Reader] = {"profile": choice("quick", "paper"), "output_dir": text, "seed": count}

@@ -56,6 +56,14 @@ class View:
 
 
 @dataclass(frozen=True)
+class Summary:
+    """How a table is gathered from many folders: the columns that name a row, and those whose means are shown."""
+
+    keys: tuple[str, ...]
+    measures: tuple[str, ...]
+
+
+@dataclass(frozen=True)
 class Synopsis:
     """`claim` is the paper in one plain sentence.
 
@@ -65,3 +73,4 @@ class Synopsis:
     claim: str = ""
     statements: Mapping[str, str] = field(default_factory=dict)
     views: Mapping[int, View] = field(default_factory=dict)
+    summaries: Mapping[int, Summary] = field(default_factory=dict)

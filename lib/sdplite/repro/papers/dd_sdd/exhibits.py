@@ -6,10 +6,12 @@ from typing import Any
 import pandas as pd
 from IPython.display import Image, display
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from sdplite.problems.sdp import BlockSDP
 from sdplite.repro.engine.jobs import Record
-from sdplite.repro.notebook.figures import BLACK, METHOD_COLOURS, PALETTE, canvas, finish, png_bytes
+from sdplite.repro.notebook.figures import BLACK, METHOD_COLOURS, PALETTE, Styles, canvas, finish, png_bytes
+from sdplite.repro.notebook.guests import GuestRuns
 from sdplite.repro.notebook.session import show
 from sdplite.repro.papers.dd_sdd.steps import Sweep
 
@@ -36,21 +38,40 @@ def table_row(sdp: BlockSDP, proposed: Record, alone: Record, optimum: Record) -
     }
 
 
+def as_costs(guests: GuestRuns) -> GuestRuns:
+    """Guests' runs with the paper's sign: it minimises."""
+    return {key: record | {name: -record[name] for name in ("value", "bound")} for key, record in guests.items()}
+
+
+def last_readings(guests: GuestRuns, problems: Mapping[str, BlockSDP]) -> dict[tuple[str, str], dict[str, float]]:
+    """What Table 1 shows of each guest, by its label and the problem's name."""
+    return {
+        (label, problems[word].name): {column: record[column][-1] for column in ("value", "bound", "seconds")}
+        for (label, word), record in guests.items()
+    }
+
+
 def show_rows(frame: pd.DataFrame | pd.Series, label: str) -> None:
     """Display a small table with its index as the first column."""
     show(frame.rename_axis(label).reset_index())
 
 
-def evolution_figure(sweep: Sweep, optimum: Record) -> Figure:
-    styles: dict[str, dict[str, Any]] = {
+def evolution_figure(
+    sweep: Sweep, optimum: Record, guests: GuestRuns | None = None, guest_styles: Styles | None = None
+) -> Figure:
+    styles: dict[str, Mapping[str, Any]] = {
         "DD, 1 decrease step": {"color": METHOD_COLOURS["DD"]},
         "SDD, 1 decrease step": {"color": METHOD_COLOURS["SDD"]},
         "SDD, 10 decrease steps": {"color": METHOD_COLOURS["SDD"], "linestyle": "dashed"},
     }
     runs = list(zip((sweep["dd", 1], sweep["sdd", 1], sweep["sdd", 10]), styles.values()))
+    visiting = []
+    for (label, _), record in (guests or {}).items():
+        styles[label] = (guest_styles or {})[label]
+        visiting.append((record, styles[label]))
     figure, (a, b, c, d) = canvas(4, 2, 2.3, sharex="col", sharey="row")
     for cost, error, shown in ((a, c, runs[:2]), (b, d, runs[1:])):
-        for record, style in shown:
+        for record, style in [*shown, *visiting]:
             cost.plot(record["seconds"], record["value"], **style)
             error.semilogy(record["seconds"], record["value"] - optimum["lower"], **style)
         error.set_xlabel("processor seconds")
@@ -61,17 +82,27 @@ def evolution_figure(sweep: Sweep, optimum: Record) -> Figure:
     return finish(figure, styles, columns=3)
 
 
-def run_time_figure(seconds: pd.Series) -> Figure:
-    """`seconds` is indexed by cone and number of decrease steps."""
+def run_time_figure(
+    seconds: pd.Series, width: float = 0, guests: GuestRuns | None = None, guest_styles: Styles | None = None
+) -> Figure:
+    """`seconds` is indexed by cone and number of decrease steps. A guest's line is its time to a gap of `width`."""
     figure, (panel,) = canvas(height=3.0)
-    styles = {
+    styles: dict[str, dict[str, Any]] = {
         "DD": {"color": METHOD_COLOURS["DD"], "marker": "s"},
         "SDD": {"color": METHOD_COLOURS["SDD"], "marker": "o"},
     }
     for name, style in styles.items():
         panel.plot(seconds.loc[name.lower()], **style)
-    panel.set(xlabel="decrease steps per phase", ylabel="processor seconds", xticks=range(1, 11))
-    panel.set_ylim(0, 1.1 * seconds.max())
+    longest = seconds.max()
+    for (label, _), record in (guests or {}).items():
+        style = {"color": (guest_styles or {})[label]["color"]}
+        times = record["seconds"][record["value"] - record["bound"] <= width]
+        if len(times):
+            panel.axhline(times[0], **style)
+            longest = max(longest, times[0])
+        styles[label if len(times) else f"{label}: did not reach this gap"] = style
+    panel.set(xlabel="decrease steps per phase", ylabel="processor seconds", ylim=(0, 1.1 * longest))
+    panel.xaxis.set_major_locator(MaxNLocator(11, integer=True))
     return finish(figure, styles)
 
 

@@ -42,7 +42,7 @@ class _Log:
             self.first_value = self.presolve.users_value(program.value)
             return
         row: dict[str, float] = {"kind": KINDS.index(event.kind), "seconds": time.thread_time() - self.started}
-        row |= {"value": -self.presolve.users_value(program.value)}
+        row |= {"iteration": len(self.rows) + 1, "value": -self.presolve.users_value(program.value)}
         row |= {"log_det": log_determinant([block.upper for block in program.blocks])}
         if event.newton is not None:
             t = event.newton.cost_multiplier
@@ -77,6 +77,10 @@ def decrease_and_centre(sdp: BlockSDP, settings: PhaseSettings, width: float, re
     return as_trace(log.rows) | ends | {"total_seconds": time.thread_time() - log.started, "cost_norm": cost_norm}
 
 
+def _trace(values: list[float], seconds: list[float]) -> dict[str, Any]:
+    return {"iteration": np.arange(len(values)), "seconds": np.array(seconds), "value": np.array(values)}
+
+
 @experiment("IBU on {sdp.name}", lambda sdp, most_steps: 2e-9 * most_steps * sdp.order**2.7 * sdp.constraints)
 def basis_updates_alone(sdp: BlockSDP, ridge: float, most_steps: int, stop_when_slow: bool = True) -> dict[str, Any]:
     """IBU from the same start, with `ridge`·I added before each factorisation. "value" is the best cost so far.
@@ -87,7 +91,7 @@ def basis_updates_alone(sdp: BlockSDP, ridge: float, most_steps: int, stop_when_
     presolve = Presolve(sdp)
     program = starting_program(presolve.problem)
     if program is None:
-        return {"value": np.array([np.nan]), "seconds": np.array([np.nan]), "stalled": False}
+        return _trace([np.nan], [np.nan]) | {"stalled": False}
     values, seconds, started, stalled = [-presolve.users_value(program.value)], [0.0], time.thread_time(), True
     for value in basis_updates(program, "sdd", ridge / presolve.unit):
         values.append(min(-presolve.users_value(value), values[-1]))
@@ -95,7 +99,7 @@ def basis_updates_alone(sdp: BlockSDP, ridge: float, most_steps: int, stop_when_
         stalled = len(values) > 5 and values[-6] - values[-1] < 1e-3 * (values[0] - values[-1])
         if (stalled and stop_when_slow) or len(values) > most_steps:
             break
-    return {"value": np.array(values), "seconds": np.array(seconds), "stalled": stalled}
+    return _trace(values, seconds) | {"stalled": stalled}
 
 
 @experiment("decrease steps alone on {sdp.name}", lambda sdp, steps: 2e-9 * steps * sdp.order**2.7 * sdp.constraints)
@@ -104,9 +108,10 @@ def decrease_steps_alone(sdp: BlockSDP, steps: int, accuracy: float) -> dict[str
     presolve = Presolve(sdp)
     program = starting_program(presolve.problem)
     if program is None:
-        return {"value": np.array([np.nan])}
+        return _trace([np.nan], [np.nan])
     settings = PhaseSettings("sdd", decrease_steps=steps, decrease_accuracy=accuracy, step_fraction=1.0)
-    values = [-presolve.users_value(program.value)]
+    values, seconds, started = [-presolve.users_value(program.value)], [0.0], time.thread_time()
     for _ in itertools.takewhile(lambda event: event.kind == "decrease", dd_sdd(program, settings, lambda: False)):
         values.append(-presolve.users_value(program.value))
-    return {"value": np.array(values)}
+        seconds.append(time.thread_time() - started)
+    return _trace(values, seconds)

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-import numpy as np
 import pandas as pd
 
 from sdplite.repro.engine.jobs import Record
+from sdplite.repro.notebook.traces import trace_frame
 from sdplite.repro.papers.dd_sdd.runs import KINDS
 
 Sweep = Mapping[tuple[str, int], Record]  # by cone and number of decrease steps
@@ -13,7 +13,7 @@ Sweep = Mapping[tuple[str, int], Record]  # by cone and number of decrease steps
 
 def steps_of(record: Record) -> pd.DataFrame:
     """A row for each step and for each end of a phase. Phases count from 1."""
-    steps = pd.DataFrame({name: column for name, column in record.items() if np.ndim(column) == 1})
+    steps = trace_frame(record)
     centred = steps["kind"] == KINDS.index("centred")
     return steps.assign(kind=[KINDS[kind] for kind in steps["kind"]], phase=1 + centred.cumsum() - centred)
 

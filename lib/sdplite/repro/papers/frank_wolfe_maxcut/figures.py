@@ -19,13 +19,16 @@ from sdplite.repro.notebook.figures import (
     ORANGE,
     PALETTE,
     SKY,
+    Styles,
     canvas,
     finish,
     png_bytes,
 )
-from sdplite.repro.papers.frank_wolfe_maxcut.readings import last_steps, least_gaps
+from sdplite.repro.notebook.guests import GuestRuns
+from sdplite.repro.papers.frank_wolfe_maxcut.readings import last_steps, least_gaps, proved_gaps
 
 FRANK_WOLFE = METHOD_COLOURS["Frank-Wolfe"]
+LEAST_GAP = 1e-6  # a guest's smaller gaps are drawn here, so that the paper's curves stay readable
 GUIDES: dict[int, dict[str, Any]] = {
     1: {"color": GREY, "linestyle": "dashed"},
     2: {"color": GREY, "linestyle": "dotted", "linewidth": 1.6},
@@ -54,14 +57,23 @@ def _draw_guides(panel: Any, longest: Record) -> None:
         panel.loglog(first_step * stretch, gaps[0] / stretch**power, **style)
 
 
-def convergence(curves: Sequence[tuple[str, Record]], colours: Mapping[str, Any], columns: int = 5) -> Figure:
+def convergence(
+    curves: Sequence[tuple[str, Record]],
+    colours: Mapping[str, Any],
+    columns: int = 5,
+    guests: GuestRuns | None = None,
+    guest_styles: Styles | None = None,
+) -> Figure:
     """The least RFWgap so far against the iteration, one line for each (group, record), with two slopes to compare."""
     figure, (panel,) = canvas(height=4.2)
     for group, record in curves:
         panel.loglog(record["iteration"][1:], least_gaps(record)[1:], color=colours[group], linewidth=0.9)
     _draw_guides(panel, max((record for _, record in curves), key=lambda record: record["iteration"][-1]))
+    styles: dict[str, Mapping[str, Any]] = {group: {"color": colour} for group, colour in colours.items()}
+    for (label, _), record in (guests or {}).items():
+        style = styles[f"{label}: proved gap"] = (guest_styles or {})[label]
+        panel.loglog(record["iteration"], np.maximum(proved_gaps(record), LEAST_GAP), linewidth=0.9, **style)
     panel.set(xlabel="iteration", ylabel="least RFWgap so far")
-    styles = {group: {"color": colour} for group, colour in colours.items()}
     return finish(figure, styles | {f"slope −{power}": style for power, style in GUIDES.items()}, columns=columns)
 
 

@@ -1,10 +1,11 @@
 """The paper's title, what it claims, and its notebook's parameters."""
 
 from dataclasses import replace
+from typing import Any
 
 from sdplite.repro.notebook.catalogue import Paper
-from sdplite.repro.notebook.parameters import count, list_of, text
-from sdplite.repro.notebook.synopsis import Column, Synopsis, Tolerance, View
+from sdplite.repro.notebook.parameters import count, list_of, number, refusal, text
+from sdplite.repro.notebook.synopsis import Column, Summary, Synopsis, Tolerance, View
 
 METHODS = {"cgal": "CGAL", "shinde": "Shinde", "fw": "Frank-Wolfe"}
 TOLERANCES = {"iterations": Tolerance(rel=0.3), "error": Tolerance(rel=0.3, plus=0.0005)}
@@ -14,11 +15,27 @@ RESULTS = [
     for what, tolerance in TOLERANCES.items()
 ]
 FITTED = "Settings of Shinde's method and of Frank-Wolfe are inferred from their columns, which so get no verdict."
+MEASURES = tuple(f"{prefix}_{what}" for what in TOLERANCES for prefix in reversed(METHODS))
+
+
+def _degrees(name: str, value: Any) -> list[int]:
+    degrees = list_of(count)(name, value)
+    if len(degrees) != 2 or not all(2 <= degree <= 9 for degree in degrees):  # the least graph has ten vertices
+        raise refusal(name, value, "two different numbers from 2 to 9, for Figures 2 and 4")
+    return degrees
+
+
+def _epsilon(name: str, value: Any) -> float:
+    return 0 if value in (0, "0") else number(above=0, below=1)(name, value)
+
 
 PAPER = Paper(
     position=4,
     title="Pham, Griggs and Saunderson: Frank-Wolfe for Max-Cut",
-    parameters={"graphs": list_of(text), "largest_graph": count},
+    parameters={"graphs": list_of(text), "largest_graph": count, "degrees": _degrees, "epsilon": _epsilon},
+    settings={"degrees": [3, 5], "epsilon": 0},
+    tables=2,
+    figures=4,
     synopsis=Synopsis(
         claim="The Max-Cut SDP can be made smooth, so that the Frank-Wolfe method solves large ones in little memory.",
         statements={
@@ -26,6 +43,7 @@ PAPER = Paper(
             "It beats Shinde's method, and CGAL on skewed degrees": "Frank-Wolfe against its baselines",
             "It reaches Table 2's errors in the printed steps": "Frank-Wolfe's steps",
         },
+        summaries={1: Summary(("graphs",), MEASURES), 2: Summary(("graph",), MEASURES)},
         views={
             1: View((Column("graphs", "graphs"), *(replace(column, panel="") for column in RESULTS)), FITTED),
             2: View((Column("graph", "graph"), *RESULTS), f"Verdicts are on the means of Table 1. {FITTED}"),

@@ -17,6 +17,11 @@ def least_gaps(record: Record) -> Array:
     return np.minimum.accumulate(np.where(record["rfw_gap"] > 0, record["rfw_gap"], np.inf))
 
 
+def proved_gaps(record: Record) -> Array:
+    """A guest's counterpart of RFWgap: the width of its proved interval for √F, over the lower end."""
+    return np.sqrt(record["bound"] / np.where(record["value"] > 0, record["value"], np.nan)) - 1
+
+
 def last_steps(record: Record, powers_of_ten: float = 1) -> Array:
     """Which steps have a least gap within this many powers of ten of the final one."""
     least = least_gaps(record)
@@ -58,6 +63,13 @@ def at_gap(record: Record, optimum: float, epsilon: float) -> tuple[int, float]:
     small = (record["rfw_gap"] >= 0) & (record["rfw_gap"] <= epsilon)
     row = int(np.argmax(small)) if small.any() else -1
     return int(record["iteration"][row]), root_errors(record, optimum)[row]
+
+
+def at_error(record: Record, optimum: float, error: float) -> dict[str, float]:
+    """The first point of a trace with at most this error, or else its last."""
+    errors = root_errors(record, optimum)
+    row = int(np.argmax(errors <= error)) if (errors <= error).any() else -1
+    return {"iterations": record["iteration"][row], "error": errors[row]}
 
 
 def first_within(record: Record | None, optimum: float, error: float) -> tuple[float, float]:

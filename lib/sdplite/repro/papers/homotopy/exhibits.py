@@ -9,7 +9,9 @@ import pandas as pd
 from sdplite.methods.homotopy.method import Setting
 from sdplite.problems.graph import Graph
 from sdplite.repro.engine.jobs import Record
-from sdplite.repro.notebook.figures import DASHES, METHOD_COLOURS
+from sdplite.repro.notebook.figures import METHOD_COLOURS, Styles, dashes
+from sdplite.repro.notebook.guests import GuestRuns
+from sdplite.repro.notebook.traces import COLUMNS, trace_frame
 
 # Both papers' values of σ with both step rules fill the eight lanes, so the two notebooks share these runs.
 SIGMAS = (0.25, 0.5, 0.9, 0.99)
@@ -17,15 +19,23 @@ CGAL_LANES = ("CGAL", "CGAL, diag X <= 1")
 GSET = [f"G{number}" for number in range(1, 31)]
 LARGE = GSET[21:]  # the graphs with 2,000 vertices
 AGAINST = {"iteration": "the iteration", "seconds": "each run's own time"}  # for captions
+Grid = tuple[Setting, ...]  # the lanes of one run
 
 
 def grid(eta0: float = 2.0, t0: float = 1.0) -> list[Setting]:
     return [Setting(line_search, sigma, eta0, t0) for line_search in (False, True) for sigma in SIGMAS]
 
 
+def grids(sigmas: Sequence[float], eta0: float = 2.0) -> list[Grid]:
+    """Both step rules with each σ, in as many runs as their lanes need. The papers' own σ keep their shared run."""
+    values, size = SIGMAS if set(sigmas) <= set(SIGMAS) else sigmas, len(SIGMAS)
+    parts = (values[start : start + size] for start in range(0, len(values), size))
+    return [tuple(Setting(search, sigma, eta0) for search in (False, True) for sigma in part) for part in parts]
+
+
 def traces(record: Record, problem: str, lanes: Sequence[Setting | str], optimum: float) -> pd.DataFrame:
     """One row per lane and recorded iteration. A lane is a homotopy setting, or the name of another method."""
-    frame = pd.DataFrame({name: column for name, column in record.items() if np.ndim(column) == 1})
+    frame = trace_frame(record).assign(lane=record.get("lane", 0))
     described = [
         (lane, np.nan, np.nan) if isinstance(lane, str) else (lane.name, lane.sigma, lane.eta0) for lane in lanes
     ]
@@ -33,25 +43,59 @@ def traces(record: Record, problem: str, lanes: Sequence[Setting | str], optimum
     return frame.assign(problem=problem, gap=1 - frame["value"] / optimum)
 
 
-def curves(
-    frame: pd.DataFrame, by: str, values: Sequence[float], cgal_names: Sequence[str] = ("CGAL",)
-) -> tuple[pd.DataFrame, dict[str, dict[str, Any]]]:
-    """The rows with these values of "sigma" or "eta0", and CGAL's, with a colour per method and dashes per value.
+def all_traces(
+    records: Mapping[tuple[str, Sequence[Setting | str]], Record],
+    optimum: Mapping[str, float],
+    sigmas: Sequence[float],
+    scale: float = 1,
+) -> pd.DataFrame:
+    """`traces` of records that are keyed by problem and lanes, without the lanes whose σ only the other paper has.
 
-    `cgal_names` has the legend's entry for each of `CGAL_LANES` that is to be drawn.
+    `scale` multiplies the records' values.
     """
-    text, cgal = {"sigma": "{}, σ = {:g}", "eta0": "{}, η₀ = {:g} Ω"}[by], dict(zip(CGAL_LANES, cgal_names))
-    kept = frame[frame[by].isin(values) | frame["method"].isin(cgal)]
-    names = [cgal.get(method) or text.format(method, value) for method, value in zip(kept["method"], kept[by])]
-    styles = {
-        text.format(method, value): {"color": METHOD_COLOURS[method], "linestyle": dash}
-        for value, dash in zip(values, DASHES)
+    frames = [
+        traces(record | {"value": scale * record["value"]}, name, lanes, optimum[name])
+        for (name, lanes), record in records.items()
+    ]
+    frame = pd.concat(frames or [traces(dict.fromkeys(COLUMNS, np.zeros(0)), "", [], 1)])
+    return frame[frame["sigma"].isna() | frame["sigma"].isin(sigmas)]
+
+
+def by_lanes(guests: GuestRuns) -> dict[tuple[str, tuple[str]], Record]:
+    """Guests' runs, keyed as `all_traces` takes them."""
+    return {(problem, (label,)): record for (label, problem), record in guests.items()}
+
+
+def best_values(guests: GuestRuns, scale: float = 1) -> dict[tuple[str, Any], dict[str, float]]:
+    """What the tables of optima show of each guest."""
+    return {key: {"value": scale * record["value"][-1]} for key, record in guests.items()}
+
+
+def curves(
+    frame: pd.DataFrame,
+    by: str,
+    values: Sequence[float],
+    cgal_names: Sequence[str] = ("CGAL",),
+    guests: Styles | None = None,
+) -> tuple[pd.DataFrame, dict[str, Mapping[str, Any]]]:
+    """The rows with these values of "sigma" or "eta0", CGAL's and the guests', and the style of each curve.
+
+    A method has a colour, and a value has its dashes. `cgal_names` has the legend's entry for each of `CGAL_LANES` that
+    is to be drawn.
+    """
+    text, guests = {"sigma": "{}, σ = {:g}", "eta0": "{}, η₀ = {:g} Ω"}[by], guests or {}
+    others = dict(zip(CGAL_LANES, cgal_names)) | {label: label for label in guests}
+    kept = frame[frame[by].isin(values) | frame["method"].isin(others)]
+    names = [others.get(method) or text.format(method, value) for method, value in zip(kept["method"], kept[by])]
+    styles: dict[str, Mapping[str, Any]] = {
+        text.format(method, value): {"color": METHOD_COLOURS[method], "linestyle": dashes(index)}
+        for index, value in enumerate(values)
         for method in ("CG", "LCG")
     }
-    for name, dash in zip(cgal_names, DASHES):
-        if name in names:
-            styles[name] = {"color": METHOD_COLOURS["CGAL"], "linestyle": dash}
-    return kept.assign(curve=names), styles
+    cgal = {name: {"color": METHOD_COLOURS["CGAL"], "linestyle": dashes(n)} for n, name in enumerate(cgal_names)}
+    return kept.assign(curve=names), styles | {
+        name: style for name, style in {**cgal, **guests}.items() if name in names
+    }
 
 
 def named(graphs: Sequence[str]) -> str:
@@ -134,7 +178,7 @@ def best_setting(frame: pd.DataFrame, dataset: int, method: str, column: str, li
     """A row of Table 4: a method's best run when "iteration" or "seconds" was at `limit`, if any got there."""
     runs = frame[(frame["problem"] == f"dataset {dataset}") & (frame["method"] == method)]
     reached = runs[runs[column] <= limit].groupby(["eta0", "sigma"], dropna=False).tail(1)
-    if reached.empty or runs[column].max() < limit:
+    if reached["value"].isna().all() or runs[column].max() < limit:
         return None
     best = reached.loc[reached["value"].idxmax()]
     return {

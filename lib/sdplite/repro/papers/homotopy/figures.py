@@ -16,13 +16,14 @@ AXIS_LABELS = {
     "gap": "relative gap",
     "value": "objective value",
 }
+LEAST_GAP = 1e-6  # the optima are known no better, and a guest may pass them
 OPTIMUM = {"color": GREY, "linewidth": 0.8}
 GUIDE = {"color": BLACK, "linewidth": 0.7, "linestyle": (0, (1, 2))}
 
 
 def _gap_axis(panel: Any, gaps: pd.Series) -> None:
     """A logarithmic axis with a labelled tick at or below the least gap, and more ticks the fewer its decades."""
-    least = max(gaps.min(), 1e-6)
+    least = max(gaps.min(), LEAST_GAP)
     multiples = (1, 2, 5) if least > 0.01 else (1, 3) if least > 0.003 else (1,)
     decade = 10 ** np.floor(np.log10(min(least, 0.5)))
     lowest_tick = max(multiple * decade for multiple in multiples if multiple == 1 or multiple * decade <= least)
@@ -55,7 +56,7 @@ def small_multiples(
         shown = own[own["iteration"] >= min(10, own["iteration"].max())]
         for curve, style in styles.items():
             line = shown[shown["curve"] == curve]
-            panel.plot(line[x], line[y], linewidth=1.0, **style)
+            panel.plot(line[x], line[y].clip(lower=LEAST_GAP) if y == "gap" else line[y], linewidth=1.0, **style)
         panel.set_title(problem, parse_math=False, fontsize=9)
         panel.set_xscale("log")
         panel.xaxis.set_major_locator(LogLocator(numticks=7))
@@ -73,4 +74,4 @@ def small_multiples(
     if not problems:
         axes[0].text(0.5, 0.5, "none of this figure's problems was run", ha="center", transform=axes[0].transAxes)
     legend = {**styles, **({} if optima is None else {"optimum": OPTIMUM}), **({"slope −1/2": GUIDE} if guide else {})}
-    return finish(figure, legend, AXIS_LABELS[x], AXIS_LABELS[y], columns=(len(legend) + 1) // 2)
+    return finish(figure, legend, AXIS_LABELS[x], AXIS_LABELS[y], columns=min((len(legend) + 1) // 2, 5))

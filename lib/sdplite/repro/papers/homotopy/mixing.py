@@ -1,16 +1,18 @@
 """Which mixing runs are made, and for how long."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
-from sdplite.methods.homotopy.method import Setting
 from sdplite.problems.graph import Graph
 from sdplite.repro.engine.jobs import Job, Record
+from sdplite.repro.notebook.guests import GuestRuns
 from sdplite.repro.notebook.tables import published
-from sdplite.repro.papers.homotopy.exhibits import grid, traces
+from sdplite.repro.papers.homotopy.exhibits import SIGMAS, Grid, all_traces, by_lanes, grids
 from sdplite.repro.papers.homotopy.mixing_optimum import mixing_optimum
 from sdplite.repro.papers.homotopy.runs import mixing_grid
 
@@ -26,6 +28,7 @@ class MixingPlan:
     iterations: int | None
     seconds: Sequence[float]
     seed: int
+    sigmas: Sequence[float] = SIGMAS
 
     @cached_property
     def printed(self) -> pd.DataFrame:
@@ -58,28 +61,36 @@ class MixingPlan:
     def optimum_jobs(self) -> dict[int, Job]:
         return {dataset: mixing_optimum.job(graph) for dataset, graph in self.graphs.items()}
 
-    def grid_jobs(self, etas: Sequence[float]) -> dict[tuple[int, float], Job]:
+    def grid_jobs(self, etas: Sequence[float]) -> dict[tuple[int, Grid], Job]:
         return {
-            (dataset, eta0): mixing_grid.job(
-                graph, grid(eta0), self.length(dataset), self.seed, self.seconds[-1], self.counts(dataset)
+            (dataset, lanes): mixing_grid.job(
+                graph, lanes, self.length(dataset), self.seed, self.seconds[-1], self.counts(dataset)
             )
             for dataset, graph in self.graphs.items()
             for eta0 in etas
+            for lanes in grids(self.sigmas, eta0)
         }
 
     def traces(
         self,
         optima: Mapping[int, Record],
-        grids: Mapping[tuple[int, float], Record],
+        homotopy: Mapping[tuple[int, Grid], Record],
         cgal: Mapping[int, Record] | None = None,
+        guests: GuestRuns | None = None,
     ) -> pd.DataFrame:
-        runs: list[tuple[int, Record, Sequence[Setting | str]]]
-        runs = [(dataset, record, grid(eta0)) for (dataset, eta0), record in grids.items()]
-        runs += [(dataset, record, ["CGAL"]) for dataset, record in (cgal or {}).items()]
-        return pd.concat(
-            traces(record, self.graphs[dataset].name, lanes, optima[dataset]["lower"])
-            for dataset, record, lanes in runs
-        )
+        runs: dict[tuple[Any, Any], Record] = {**homotopy}
+        runs |= {(dataset, ("CGAL",)): record for dataset, record in (cgal or {}).items()} | by_lanes(guests or {})
+        named = {(self.graphs[dataset].name, lanes): record for (dataset, lanes), record in runs.items()}
+        optimum = {graph.name: optima[dataset]["lower"] for dataset, graph in self.graphs.items()}
+        return all_traces(named, optimum, self.sigmas)
+
+    def readings_at_the_common_length(self, methods: Sequence[str]) -> list[tuple[int, str, str, float, float]]:
+        """For `exhibits.mixing_table`. These rows have no seconds."""
+        return [
+            (dataset, method, "iteration", self.common_length, math.nan)
+            for dataset in self.graphs
+            for method in methods
+        ]
 
     def readings_at_our_seconds(self, methods: Sequence[str]) -> list[tuple[int, str, str, float, float]]:
         """For `exhibits.mixing_table`."""

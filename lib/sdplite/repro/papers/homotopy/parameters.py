@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sdplite.repro.notebook.parameters import Reader, count, list_of, refusal, text
+from sdplite.repro.notebook.parameters import Reader, count, list_of, number, refusal, text
 
 
 def _dataset(name: str, value: Any) -> int:
@@ -16,4 +16,7 @@ PARAMETERS: dict[str, Reader] = {
     "datasets": list_of(_dataset),
     "iterations": count,
     "lanczos_steps": count,
+    "sigmas": list_of(number(above=0, below=1)),
+    "mixing_sigmas": list_of(number(above=0, below=1)),
+    "etas": list_of(number(above=0)),
 }

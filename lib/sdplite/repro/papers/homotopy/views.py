@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from sdplite.repro.notebook.synopsis import Column, Tolerance, View
+from sdplite.repro.notebook.synopsis import Column, Summary, Tolerance, View
 from sdplite.repro.papers.homotopy.cells import HALF_A_DIGIT, KEYS, references
 
 OPTIMUM = (Tolerance(rel=2e-4),)
@@ -40,6 +40,15 @@ MIXING_READINGS = (
     Column("method", "method"),
     Column("iterations", "iterations"),
 )
+
+
+def summaries(gap_of_table_2: str) -> dict[int, Summary]:
+    return {
+        1: Summary(("graph",), ("reference_value", "value_with_unit_diagonal")),
+        2: Summary(tuple(KEYS), (gap_of_table_2, "value")),
+        3: Summary(("dataset",), ("reference_value",)),
+        4: Summary(("dataset", "read_at", "seconds", "method"), ("gap_percent", "value")),
+    }
 
 
 def _optima(table: pd.DataFrame) -> pd.DataFrame:

@@ -26,6 +26,9 @@ PAPER = Paper(
     position=2,
     title="Dvurechensky, Shtern and Staudigl: conditional-gradient homotopy, revised",
     parameters=PARAMETERS,
+    settings={"lanczos_steps": 25, "sigmas": [0.25, 0.5, 0.99], "mixing_sigmas": [0.25, 0.5, 0.9], "etas": [0.5, 1, 2]},
+    tables=4,
+    figures=8,
     synopsis=Synopsis(
         claim="The same method works with inexact eigenvectors, and can beat CGAL, an augmented Lagrangian method.",
         statements={
@@ -34,6 +37,7 @@ PAPER = Paper(
             "On mixing, with a line search, it beats CGAL": "LCG and CGAL on mixing",
             "On mixing, it is far slower without one": "CG far behind LCG",
         },
+        summaries=views.summaries(gap_of_table_2="gap_percent"),
         views={
             1: views.OPTIMA,
             2: View(

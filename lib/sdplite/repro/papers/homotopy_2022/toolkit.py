@@ -1,0 +1,23 @@
+"""All that this paper's notebook imports beyond the public names. Users copy notebooks, so no name leaves it."""
+
+from sdplite.datasets.families import mixing_graph
+from sdplite.repro.notebook.guests import with_guests
+from sdplite.repro.notebook.maxcut_optimum import maxcut_optimum
+from sdplite.repro.notebook.session import Session, show
+from sdplite.repro.notebook.sources import load_graphs
+from sdplite.repro.notebook.tables import beside, published
+from sdplite.repro.papers.homotopy import cells, claims, sketches, teaching
+from sdplite.repro.papers.homotopy import exhibits as build
+from sdplite.repro.papers.homotopy.datasets import mixing_graphs
+from sdplite.repro.papers.homotopy.examples import guarantee, solve_example
+from sdplite.repro.papers.homotopy.exhibits import AGAINST, GSET, LARGE, grid
+from sdplite.repro.papers.homotopy.figures import small_multiples
+from sdplite.repro.papers.homotopy.mixing import MixingPlan
+from sdplite.repro.papers.homotopy.runs import maxcut_grid, mixing_grid
+from sdplite.repro.papers.homotopy.variations import Variation
+
+__all__ = [
+    "AGAINST", "GSET", "LARGE", "MixingPlan", "Session", "Variation", "beside", "build", "cells", "claims", "grid",
+    "guarantee", "load_graphs", "maxcut_grid", "maxcut_optimum", "mixing_graph", "mixing_graphs", "mixing_grid",
+    "published", "show", "sketches", "small_multiples", "solve_example", "teaching", "with_guests",
+]  # fmt: skip
