@@ -15,11 +15,10 @@ __all__ = ["main"]
 
 
 def _dispatch(options: argparse.Namespace) -> int:
-    if options.command == "reproduce":
-        from sdplite.repro.report.driver import reproduce
+    if options.command in ("reproduce", "gather", "notebooks"):
+        from sdplite.cli import experiments
 
-        flags = {name: getattr(options, name) for name in ("profile", "workers", "scheduler", "store", "fresh")}
-        return reproduce(options.notebooks, flags | {"output_dir": options.out or ""}, dict(options.parameters))
+        return getattr(experiments, options.command)(options)
     if options.command == "verify":
         from sdplite.cli.verify import verify
 

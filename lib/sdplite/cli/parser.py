@@ -53,7 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
     reproduce = command("reproduce", "regenerate the papers' tables and figures, with verdicts")
     reproduce.add_argument("notebooks", nargs="*", metavar="NOTEBOOK", help="default: those of the four papers")
     reproduce.add_argument("--profile", choices=("quick", "paper"), default="quick", help="default: %(default)s")
-    reproduce.add_argument("--out", metavar="DIR", help="default: figures/PROFILE")
+    reproduce.add_argument("--out", metavar="DIR", help="default: figures/PROFILE, or figures/sweep")
     reproduce.add_argument(
         "-p",
         dest="parameters",
@@ -63,11 +63,22 @@ def build_parser() -> argparse.ArgumentParser:
         metavar=("NAME", "VALUE"),
         help="set a notebook parameter",
     )
+    reproduce.add_argument(
+        "--over",
+        action="append",
+        default=[],
+        metavar="NAME=A,B",
+        help="run every combination of these values, and gather them; lists go in a JSON array",
+    )
     where = reproduce.add_mutually_exclusive_group()
     where.add_argument("--workers", type=int, default=0, metavar="N", help="processes (default: one per core)")
     where.add_argument("--scheduler", default="", metavar="ADDRESS", help="send the runs to a Dask cluster")
     reproduce.add_argument("--store", default="", metavar="DIR", help="the run store (default: in the user's cache)")
     reproduce.add_argument("--fresh", action="store_true", help="compute every run again")
+    gather = command("gather", "put the tables and verdicts of many output folders side by side")
+    gather.add_argument("folder", metavar="DIR", help="it is searched for the notebooks' folders")
+    notebooks = command("notebooks", "copy the notebooks, to edit or to give to papermill; no file is overwritten")
+    notebooks.add_argument("folder", metavar="DIR")
 
     for kind in KINDS.values():
         _add_solving(command(kind.command, kind.purpose), kind)

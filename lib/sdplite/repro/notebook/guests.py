@@ -22,6 +22,7 @@ from sdplite.solvers.guest import run_guest
 from sdplite.solvers.trace import logarithmic_grid
 
 PROOFS_PER_DECADE = 8  # of iterations: enough for a curve, and each costs a factorisation
+GUEST_COLUMN = "guest_"  # begins the name of a table's column for a guest
 GuestRuns = Mapping[tuple[str, Any], Record]  # by the guest's label and the problem's key
 
 
@@ -128,14 +129,14 @@ class Guests:
         for label, by_kind in self.methods.items():
             with contextlib.suppress(UnkeyableError):
                 digests[label] = digest_of(next(iter(by_kind.values())))
-        return {"guests": digests, "guest_remarks": self.remarks, "guest_failures": self.failures}
+        remarks, failures = (list(dict.fromkeys(texts)) for texts in (self.remarks, self.failures))
+        return {"guests": digests, "guest_remarks": remarks, "guest_failures": failures}
 
 
 def with_guests(table: pd.DataFrame, key: str, readings: Mapping[tuple[str, Any], Mapping[str, Any]]) -> pd.DataFrame:
-    """For a table with a row for each problem: a column `<label>_<name>` for each reading of each guest."""
+    """For a table with a row for each problem: a column `guest_<label>_<name>` for each reading of each guest."""
     columns: dict[str, dict[Any, Any]] = {}
     for (label, problem), reading in readings.items():
         for name, value in reading.items():
-            column = f"{label}_{name}"
-            columns.setdefault(f"guest_{column}" if column in table else column, {})[problem] = value
+            columns.setdefault(f"{GUEST_COLUMN}{label}_{name}", {})[problem] = value
     return table.assign(**{column: table[key].map(values) for column, values in columns.items()})

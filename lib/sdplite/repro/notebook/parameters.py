@@ -83,5 +83,6 @@ def as_text(value: Any) -> str:
     return f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
+NO_EFFECT = ("output_dir", "workers", "scheduler", "store", "fresh")  # on any result
 OUTPUT: dict[str, Reader] = {"profile": choice("quick", "paper"), "output_dir": text, "seed": count}
 COMMON = OUTPUT | {"workers": count, "scheduler": text, "store": text, "fresh": flag}

@@ -57,10 +57,14 @@ class View:
 
 @dataclass(frozen=True)
 class Summary:
-    """How a table is gathered from many folders: the columns that name a row, and those whose means are shown."""
+    """How a table is gathered from many folders: the columns that name a row, and those whose means are shown.
+
+    `pools` names the parameters whose problems a row averages over, so that it is another row when they change.
+    """
 
     keys: tuple[str, ...]
     measures: tuple[str, ...]
+    pools: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

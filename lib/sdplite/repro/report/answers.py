@@ -77,7 +77,7 @@ def answer(name: str, title: str, synopsis: Synopsis, output: Output | None) -> 
     if output is None:
         return Answer(name, title, synopsis.claim, {}, "Its notebook was not run, or did not finish.")
     findings = output.findings
-    if findings.empty:
+    if output.predates_findings:
         return Answer(name, title, synopsis.claim, {}, _claim_counts(output.claims))
     verdicts = {
         statement: verdict(findings.loc[findings["finding"].str.match(names), "conclusion"])

@@ -45,10 +45,14 @@ class Made:
 
 
 def _findings(name: str, output: Output, made: Made) -> Iterator[Block]:
-    files = ["claims.csv"] if output.findings.empty else ["findings.csv", "claims.csv"]
+    files = ["claims.csv"] if output.predates_findings else ["findings.csv", "claims.csv"]
     links = made.notebook_links(name) | {"Tables and figures": f"#{name}-exhibits"}
     yield Paragraph("", links | {file: f"{name}/{file}" for file in files})
-    if output.findings.empty:
+    if chosen := output.manifest["parameters"].get("exhibits"):
+        yield Paragraph(f"Only these parts were run, so only their claims are judged: {', '.join(chosen)}.")
+    for remark in (*output.manifest.get("guest_failures", ()), *output.manifest.get("guest_remarks", ())):
+        yield Paragraph(remark)
+    if output.predates_findings:
         yield Paragraph(
             "Until this notebook is run again it has no findings, and its tables mark the paper's errors as ≠."
         )

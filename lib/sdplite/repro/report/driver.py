@@ -10,6 +10,7 @@ import tempfile
 import threading
 import time
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,15 +32,29 @@ from sdplite.repro.notebook.folders import (
     OutputFolder,
     is_executed_notebook,
     output_root,
+    read_manifest,
     release,
     reporting,
     reserve,
 )
+from sdplite.repro.notebook.guests import Guests
 from sdplite.repro.report.outputs import EXECUTED, finished_outputs
 from sdplite.repro.report.pages import conclusion_counts, rebuild, remove_pages
 
 KERNEL = "sdplite-reproduce"
 OUTPUT_TIMEOUT = 600  # seconds for a cell's output to arrive; papermill ends the run after nbclient's default of 4
+
+
+@dataclass(frozen=True)
+class Task:
+    """A notebook to run: its name, its file, and its parameters."""
+
+    name: str
+    source: Path
+    values: dict[str, Any]
+
+    def with_values(self, **values: Any) -> "Task":
+        return replace(self, values=self.values | values)
 
 
 def notebook_path(name: str) -> Path:
@@ -58,7 +73,7 @@ def _environment(values: dict[str, str]) -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _own_kernel(name: str, started: float) -> Iterator[None]:
+def _own_kernel(name: str, started: float, quiet: bool) -> Iterator[None]:
     """A kernel of this very Python, whatever "python3" means on the machine, whose progress is shown here."""
     with tempfile.TemporaryDirectory() as scratch:
         kernel, relay = Path(scratch, "kernels", KERNEL), Path(scratch, "progress")
@@ -81,7 +96,8 @@ def _own_kernel(name: str, started: float) -> Iterator[None]:
             while not last:
                 last = ended.wait(0.3)
                 for line in relay.read_text(encoding="utf-8").split("\n")[shown:-1]:
-                    progress(*json.loads(line))
+                    if not quiet:
+                        progress(*json.loads(line))
                     shown += 1
 
         follower = threading.Thread(target=follow, daemon=True)
@@ -109,15 +125,15 @@ def _literal(path: Path) -> str:
     return str(path).replace("{", "{{").replace("}", "}}")
 
 
-def _execute(name: str, source: Path, values: dict[str, Any], root: Path, started: float) -> str | None:
+def _execute(task: Task, root: Path, started: float, quiet: bool) -> str | None:
     """Run one notebook. Returns what went wrong, if anything did."""
-    executed = root / name / EXECUTED
+    executed = root / task.name / EXECUTED
     try:
-        with _own_kernel(name, started), _environment({RESERVED_FOLDER: str(executed.parent.resolve())}):
+        with _own_kernel(task.name, started, quiet), _environment({RESERVED_FOLDER: str(executed.parent.resolve())}):
             notebook = papermill.execute_notebook(
-                _literal(source),
+                _literal(task.source),
                 _literal(executed),
-                values,
+                task.values,
                 kernel_name=KERNEL,
                 progress_bar=False,
                 request_save_on_cell_execute=False,
@@ -133,19 +149,29 @@ def _execute(name: str, source: Path, values: dict[str, Any], root: Path, starte
     if any(cell.metadata.papermill.get("status") != "completed" for cell in notebook.cells):
         raise KeyboardInterrupt
     _make_portable(executed)
-    return None
+    guest_failures = (read_manifest(executed.parent) or {}).get("guest_failures")
+    return (
+        "\n  ".join(["the paper's own exhibits are complete, but a guest's are not.", *guest_failures])
+        if guest_failures
+        else None
+    )
 
 
-def _parameters_for(names: list[str], flags: dict[str, Any], given: dict[str, str]) -> dict[str, dict[str, Any]]:
+def _parameters_for(names: list[str], flags: dict[str, Any], given: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """Each notebook gets the parameters that it has. One that none of them has is an error."""
     for parameter in given:
         require_choice(
             "parameter", parameter, list(dict.fromkeys(known for name in names for known in notebooks()[name]))
         )
-    return {
-        name: checked(name, {key: value for key, value in (flags | given).items() if key in notebooks()[name]})
-        for name in names
-    }
+    values = {}
+    for name in names:
+        try:
+            values[name] = checked(
+                name, {key: value for key, value in (flags | given).items() if key in notebooks()[name]}
+            )
+        except InputError as error:
+            raise InputError(error.cause, name if len(names) > 1 else None) from None
+    return values
 
 
 def _named_notebook(word: str) -> tuple[str, Path]:
@@ -175,35 +201,58 @@ def _prepare(folder: Path, source: Path) -> None:
         remove_pages(folder)
 
 
-def reproduce(words: list[str], flags: dict[str, Any], given: dict[str, str]) -> int:
+def tasks_for(words: list[str], flags: dict[str, Any], given: dict[str, Any]) -> list[Task]:
     sources: dict[str, Path] = {}
     for name, source in map(_named_notebook, words or papers()):
         if sources.setdefault(name, source) != source:
             raise InputError(
                 f"two of the notebooks would write the folder {name}: run them with different --out", source
             )
-    names = list(sources)
-    values = _parameters_for(names, flags, given)
+    values = _parameters_for(list(sources), flags, given)
+    return [Task(name, source, values[name]) for name, source in sources.items()]
+
+
+def check_inputs(tasks: list[Task]) -> None:
+    """A user's files, guests and scheduler are tried before any run."""
     data_folder()
-    logging.getLogger("papermill").setLevel(logging.ERROR)
-    for name in values.keys() & papers():
-        papers()[name].read_files(values[name])
-    if scheduler := next((own["scheduler"] for own in values.values() if own.get("scheduler")), None):
+    for task in tasks:
+        if task.name in papers():
+            papers()[task.name].read_files(task.values)
+            Guests(task.values.get("methods", []))
+    if scheduler := next((task.values["scheduler"] for task in tasks if task.values.get("scheduler")), None):
         ClusterWorkers(scheduler).close()
-    first, started, failed = values[names[0]], time.time(), []
-    root = output_root(first["output_dir"], first["profile"])
+
+
+def run_tasks(tasks: list[Task], root: Path, started: float, quiet: bool = False) -> dict[str, str]:
+    """Run notebooks into one output folder. Returns what went wrong, by notebook."""
+
+    def say(text: str) -> None:
+        if not quiet:
+            print(text, file=sys.stderr, flush=True)
+
+    logging.getLogger("papermill").setLevel(logging.ERROR)
+    failures = {}
     with contextlib.ExitStack() as reserved:
-        for name in names:
-            reserve(root / name)
-            reserved.callback(release, root / name)
-        for name in names:
-            _prepare(root / name, sources[name])
-            print(f"{name}: running at the {first['profile']} profile", file=sys.stderr, flush=True)
+        for task in tasks:
+            reserve(root / task.name)
+            reserved.callback(release, root / task.name)
+        for task in tasks:
+            _prepare(root / task.name, task.source)
+            say(f"{task.name}: running at the {task.values['profile']} profile")
             begun = time.monotonic()
-            failure = _execute(name, sources[name], values[name], root, started)
-            print(f"{name}: {failure or f'done in {time.monotonic() - begun:.0f} s'}", file=sys.stderr, flush=True)
-            if failure:
-                failed.append(name)
+            if failure := _execute(task, root, started, quiet):
+                failures[task.name] = failure
+            for remark in (read_manifest(root / task.name) or {}).get("guest_remarks", ()):
+                say(f"{task.name}: {remark}")
+            say(f"{task.name}: {failure or f'done in {time.monotonic() - begun:.0f} s'}")
+    return failures
+
+
+def reproduce(words: list[str], flags: dict[str, Any], given: dict[str, str]) -> int:
+    tasks = tasks_for(words, flags, given)
+    check_inputs(tasks)
+    root = output_root(tasks[0].values["output_dir"], tasks[0].values["profile"])
+    failed = run_tasks(tasks, root, time.time())
     page = rebuild(root)
     if outputs := {name: output for name, output in finished_outputs(root).items() if len(output.findings)}:
         print(conclusion_counts(outputs).to_string(index=False))

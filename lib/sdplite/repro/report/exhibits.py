@@ -1,10 +1,12 @@
 """A table of a paper, narrowed to the columns that matter, with the cells marked that differ from the printed ones."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from sdplite.repro.notebook.guests import GUEST_COLUMN
 from sdplite.repro.notebook.synopsis import Column, View
 from sdplite.repro.notebook.tables import cell_text
 from sdplite.repro.report.blocks import DIFFERS, PAPER_ERROR, Cell, ShownTable
@@ -23,7 +25,8 @@ def view_of(output: Output, number: int, view: View | None) -> tuple[pd.DataFram
         except KeyError:
             rows = pd.DataFrame()
         if all(column.name in rows for column in view.columns):
-            return rows, view
+            more = tuple(Column(name, name.replace("_", " ")) for name in rows if name.startswith(GUEST_COLUMN))
+            return rows, replace(view, columns=view.columns + more) if more else view
     names = [name for name in table if not name.startswith("published_")][:MOST_COLUMNS]
     return table, View(tuple(Column(name, name.replace("_", " ")) for name in names))
 
@@ -107,5 +110,6 @@ def narrow_table(output: Output, number: int, view: View | None) -> tuple[ShownT
     errors = claims[claims["reason"].str.startswith("see ")]  # a place in the paper that contradicts it
     names = rows[view.columns[0].name]
     cells = [list(row) for row in zip(*(_cells(rows, column, errors, names) for column in view.columns))]
-    sample = _sample(cells) if len(cells) > FIRST_ROWS else None
+    of_guests = np.flatnonzero(rows["method"].isin(output.manifest.get("guests", ()))) if "method" in rows else []
+    sample = sorted({*_sample(cells), *_spread(list(of_guests), FIRST_ROWS)}) if len(cells) > FIRST_ROWS else None
     return ShownTable([column.heading for column in view.columns], cells, sample), _legend(rows, view, cells)

@@ -28,6 +28,10 @@ class Output:
     claims: pd.DataFrame
     findings: pd.DataFrame
 
+    @property
+    def predates_findings(self) -> bool:
+        return "findings.csv" not in self.manifest.get("files", ())
+
     @cached_property
     def tables(self) -> dict[int, pd.DataFrame]:
         names = (name for name in self.manifest["exhibits"] if name.startswith("table"))
@@ -51,14 +55,15 @@ def _exhibit_table(path: Path) -> pd.DataFrame:
     return table
 
 
+def read_output(folder: Path, manifest: dict[str, Any]) -> Output:
+    has_findings = "findings.csv" in manifest.get("files", ())
+    findings = _as_text(folder / "findings.csv") if has_findings else pd.DataFrame(columns=FINDING_COLUMNS)
+    return Output(folder, manifest, _as_text(folder / "claims.csv"), findings)
+
+
 def finished_outputs(root: Path) -> dict[str, Output]:
-    outputs = {}
-    for name in papers():
-        if (manifest := read_manifest(folder := root / name)) is not None:
-            has_findings = "findings.csv" in manifest.get("files", ())
-            findings = _as_text(folder / "findings.csv") if has_findings else pd.DataFrame(columns=FINDING_COLUMNS)
-            outputs[name] = Output(folder, manifest, _as_text(folder / "claims.csv"), findings)
-    return outputs
+    manifests = {name: read_manifest(root / name) for name in papers()}
+    return {name: read_output(root / name, manifest) for name, manifest in manifests.items() if manifest is not None}
 
 
 def finished_notebook(folder: Path) -> nbformat.NotebookNode | None:

@@ -43,7 +43,7 @@ PAPER = Paper(
             "It beats Shinde's method, and CGAL on skewed degrees": "Frank-Wolfe against its baselines",
             "It reaches Table 2's errors in the printed steps": "Frank-Wolfe's steps",
         },
-        summaries={1: Summary(("graphs",), MEASURES), 2: Summary(("graph",), MEASURES)},
+        summaries={1: Summary(("graphs",), MEASURES, pools=("graphs",)), 2: Summary(("graph",), MEASURES)},
         views={
             1: View((Column("graphs", "graphs"), *(replace(column, panel="") for column in RESULTS)), FITTED),
             2: View((Column("graph", "graph"), *RESULTS), f"Verdicts are on the means of Table 1. {FITTED}"),

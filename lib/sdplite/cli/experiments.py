@@ -1,0 +1,29 @@
+"""The commands around the notebooks. Each imports what it needs when it runs, since papermill is slow to load."""
+
+from argparse import Namespace
+from pathlib import Path
+
+
+def reproduce(options: Namespace) -> int:
+    flags = {name: getattr(options, name) for name in ("profile", "workers", "scheduler", "store", "fresh")}
+    arguments = options.notebooks, flags | {"output_dir": options.out or ""}, dict(options.parameters)
+    if options.over:
+        from sdplite.repro.report.sweep import sweep
+
+        return sweep(*arguments, options.over)
+    from sdplite.repro.report import driver
+
+    return driver.reproduce(*arguments)
+
+
+def gather(options: Namespace) -> int:
+    from sdplite.repro.report import gathered
+
+    print(f"open {gathered.gather(options.folder).report}")
+    return 0
+
+
+def notebooks(options: Namespace) -> int:
+    from sdplite.repro.report.copies import copy_notebooks
+
+    return copy_notebooks(Path(options.folder).expanduser())
