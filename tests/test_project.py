@@ -28,7 +28,7 @@ LAYERS = [
     "kernels",
     "arrays paths moved",
 ]
-REPRO_LAYERS = ["report benchmarks", "papers", "notebook", "engine"]
+REPRO_LAYERS = ["adapters", "report benchmarks", "papers", "notebook", "engine"]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SOURCES = {
     ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): file.read_text(encoding="utf-8")

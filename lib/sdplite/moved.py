@@ -55,8 +55,10 @@ MOVED: dict[str, list[str]] = {
     "repro.dd_sdd_traces": [f"{_DD_SDD}.{module}" for module in ("exhibits", "steps", "theory", "claims")],
     "repro.spectrahedron": [f"{_DD_SDD}.spectrahedron"],
     "repro.frank_wolfe_traces": [
-        f"{_FRANK_WOLFE}.{name}" for name in ("exhibits", "figures", "groups", "readings", "retired")
+        *(f"{_FRANK_WOLFE}.{name}" for name in ("exhibits", "figures", "groups", "readings")),
+        "repro.adapters.frank_wolfe",
     ],
+    f"{_FRANK_WOLFE}.retired": ["repro.adapters.frank_wolfe"],
     "repro.homotopy_claims": [f"{_HOMOTOPY}.claims"],
     "repro.homotopy_traces": [f"{_HOMOTOPY}.exhibits"],
     "repro.homotopy_errata": [f"{_REVISED}.errata"],

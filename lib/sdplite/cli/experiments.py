@@ -11,15 +11,15 @@ def reproduce(options: Namespace) -> int:
         from sdplite.repro.report.sweep import sweep
 
         return sweep(*arguments, options.over)
-    from sdplite.repro.report import driver
+    from sdplite.repro.report.driver import reproduce as run
 
-    return driver.reproduce(*arguments)
+    return run(*arguments)
 
 
 def gather(options: Namespace) -> int:
-    from sdplite.repro.report import gathered
+    from sdplite.repro.report.gathered import gather as run
 
-    print(f"open {gathered.gather(options.folder).report}")
+    print(f"open {run(options.folder).report}")
     return 0
 
 

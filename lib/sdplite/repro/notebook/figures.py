@@ -23,7 +23,7 @@ METHOD_COLOURS = {
     "DD": BLACK,
 }
 # From Paul Tol's colour-blind-safe schemes. No method of a paper has one of these.
-GUEST_COLOURS = ("#882255", "#332288", "#999933", "#663333", "#44AA99")
+GUEST_COLOURS = ("#EE3377", "#332288", "#999933", "#882255", "#44AA99")
 GUEST_MARKERS = "osD^vP"
 DASHES = ("solid", "dashed", "dotted", "dashdot", (0, (5, 1, 1, 1, 1, 1)))
 PAGE_WIDTH = 7.5  # inches

@@ -107,8 +107,8 @@ def _means_table(statistics: pd.DataFrame, summary: Summary) -> ShownTable:
     keys = keys.loc[:, (keys != "").any()]
 
     def cell(own: pd.Series) -> Cell:
-        spread = f"{cell_text(own['min'])} to {cell_text(own['max'])}" if own["min"] < own["max"] else ""
-        return Cell(cell_text(own["mean"]), spread)
+        mean, least, most = (cell_text(float(f"{own[name]:.5g}")) for name in ("mean", "min", "max"))
+        return Cell(mean, f"{least} to {most}" if least != most else "")
 
     rows = [
         [*map(Cell, names), Cell(f"{row[:, 'count'].max():.0f}"), *(cell(row[name]) for name in summary.measures)]

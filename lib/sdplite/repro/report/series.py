@@ -94,7 +94,7 @@ class Series:
 
     def summary(self, name: str) -> Summary:
         """The paper's own, with the guests' columns. A table of the user's own is keyed by its columns of text."""
-        rows, known = self.rows(name), self.paper.summaries.get(int(name.partition("-")[2]))
+        rows, known = self.rows(name), self.paper.synopsis.summaries.get(int(name.partition("-")[2]))
         numbers = [column for column in rows.select_dtypes("number") if not column.startswith("published_")]
         if known is None or not set(known.keys + known.measures) <= set(rows):
             keys = tuple(rows.select_dtypes(exclude="number")) or (rows.columns[0],)

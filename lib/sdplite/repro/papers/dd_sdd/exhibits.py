@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 from IPython.display import Image, display
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from sdplite.problems.sdp import BlockSDP
 from sdplite.repro.engine.jobs import Record
@@ -102,7 +101,7 @@ def run_time_figure(
             longest = max(longest, times[0])
         styles[label if len(times) else f"{label}: did not reach this gap"] = style
     panel.set(xlabel="decrease steps per phase", ylabel="processor seconds", ylim=(0, 1.1 * longest))
-    panel.xaxis.set_major_locator(MaxNLocator(11, integer=True))
+    panel.set_xticks(seconds.index.unique(level=1))
     return finish(figure, styles)
 
 
