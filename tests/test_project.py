@@ -129,10 +129,8 @@ def test_examples_in_the_docs_run_and_links_lead_somewhere(page, tmp_path, monke
         r"^(?:sdplite|\./run_all\.sh) .*", "".join(re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S)), re.M
     ):
         program, *words = shlex.split(line.removesuffix("&"), comments=True)
-        if program == "sdplite" and words[0] != "reproduce":
+        if program == "sdplite" and words[0] not in ("reproduce", "gather"):
             assert main(words) == 0, line
         elif words[:1] != ["test"]:  # these take minutes, and other tests run them
-            assert (
-                build_parser().parse_args(words if program == "sdplite" else ["reproduce", *words]).command
-                == "reproduce"
-            )
+            parsed = build_parser().parse_args(words if program == "sdplite" else ["reproduce", *words])
+            assert parsed.command in ("reproduce", "gather")

@@ -1,4 +1,5 @@
 import ast
+import importlib
 import json
 import re
 import shutil
@@ -7,19 +8,23 @@ import sys
 from pathlib import Path
 
 import nbformat
+import numpy as np
 import pandas as pd
 import pytest
 from sdplite import InputError
 from sdplite.cli import main
+from sdplite.repro.engine.store import Store
 from sdplite.repro.notebook.catalogue import checked, notebooks, papers
 from sdplite.repro.notebook.claims import VERDICTS, Claims
 from sdplite.repro.notebook.sources import load_graphs
 from sdplite.repro.notebook.tables import published
+from sdplite.repro.notebook.traces import COLUMNS, trace_frame
 from sdplite.repro.report import driver
 from sdplite.repro.report.exhibits import view_of
 from sdplite.repro.report.outputs import finished_outputs
 
 ODD_NAME = "=_a<b>$x_1$&.txt"
+SMALL = {"graphs": f"G14,{ODD_NAME}", "iterations": 200, "datasets": 1, "largest_graph": 100, "problems": "theta1"}
 EXHIBITS = {"homotopy_2022": (4, 8), "homotopy_revised": (4, 8), "dd_sdd": (1, 4), "frank_wolfe_maxcut": (2, 4)}
 
 
@@ -29,7 +34,21 @@ def test_notebook_is_stripped_and_has_one_cell_of_plain_parameters(name):
     (cell,) = (cell for cell in cells if "parameters" in cell.metadata.get("tags", []))
     defaults = {line.targets[0].id: ast.literal_eval(line.value) for line in ast.parse(cell.source).body}
     assert set(checked(name, defaults)) == set(notebooks()[name])
+    usual = papers()[name].settings if name in papers() else {}
+    assert {setting: defaults[setting] for setting in usual} == usual
     assert not any(cell.get("outputs") for cell in cells)
+
+
+@pytest.mark.parametrize("name", [*papers(), "your_method"])
+def test_notebook_imports_only_public_names_and_its_papers_toolkit(name):
+    cells = nbformat.read(driver.notebook_path(name), 4).cells
+    code = ast.parse("\n".join(cell.source for cell in cells if cell.cell_type == "code"))
+    ours = [node for node in ast.walk(code) if isinstance(node, ast.ImportFrom) and node.module.startswith("sdplite")]
+    allowed = {"sdplite", "sdplite.lab", "sdplite.methods", "sdplite.template", f"sdplite.repro.papers.{name}.toolkit"}
+    assert ours
+    for node in ours:
+        assert node.module in allowed
+        assert {alias.name for alias in node.names} <= set(importlib.import_module(node.module).__all__)
 
 
 def test_parameters_get_their_types():
@@ -81,14 +100,7 @@ def output(tmp_path_factory, shared):
     """All four notebooks at a small size, with a user's oddly named graph among the problems."""
     folder = tmp_path_factory.mktemp("a path with spaces")
     shutil.copy(Path(__file__).parents[1] / "inputs" / "names.csv", folder / ODD_NAME)
-    settings = {
-        "graphs": f"G14,{ODD_NAME}",
-        "iterations": 200,
-        "datasets": 1,
-        "largest_graph": 100,
-        "problems": "theta1",
-    }
-    words = [word for name, value in settings.items() for word in ("-p", name, str(value))]
+    words = [word for name, value in SMALL.items() for word in ("-p", name, str(value))]
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         patch.setenv("SDPLITE_DATA", str(shared))
@@ -121,6 +133,26 @@ def test_tables_have_the_published_columns(table, output):
     )
     assert set(published(table)) <= set(ours)
     assert f"published_{published(table).columns[-1]}" in ours
+
+
+@pytest.mark.parametrize("name", EXHIBITS)
+def test_the_released_notebook_still_runs(name, output, run_cells, shared, monkeypatch):
+    """The unedited notebooks of 947a6a7. Most of their runs are in the store by now."""
+    monkeypatch.chdir(output.parent)
+    monkeypatch.setenv("SDPLITE_DATA", str(shared))
+    copy = Path(__file__).parents[1] / "stored" / "notebooks" / f"{name}.ipynb"
+    session = run_cells(copy, output_dir="released", store="store", **SMALL)
+    assert set(session.exhibits) == set(finished_outputs(output)[name].manifest["exhibits"])
+    assert "holds" in {finding.conclusion for finding in session.findings.values()}
+    then, now = (pd.read_csv(folder / "table-1.csv") for folder in (session.folder.path, output / name))
+    pd.testing.assert_frame_equal(then, now[list(then)])
+
+
+def test_every_run_has_the_one_format_of_trace(output):
+    records = [Store(output.parent / "store").get(path.stem) for path in (output.parent / "store").glob("*.npz")]
+    traces = [record for record in records if np.ndim(record.get("value")) == 1]
+    assert len(traces) > 50
+    assert all(set(COLUMNS) <= set(trace_frame(record)) for record in traces)
 
 
 def test_second_notebook_reuses_the_firsts_runs(output):
@@ -193,6 +225,12 @@ def test_failing_notebook_names_its_cell_and_the_others_still_run(tmp_path, monk
     err = capsys.readouterr().err
     assert "dd_sdd: failed in cell In [3] (answer = 1 / 0): ZeroDivisionError" in err
     assert "tour: done" in err
+
+
+def test_your_method_runs_to_its_end(tmp_path):
+    assert main(["reproduce", "your_method", "--out", str(tmp_path)]) == 0
+    page = (tmp_path / "your_method" / "notebook.html").read_text(encoding="utf-8")
+    assert ("solved by heavy_power" in page, "<td>heavy_power</td>" in page, page.count("<img")) == (True, True, 1)
 
 
 def test_benchmark_runs(tmp_path):

@@ -17,6 +17,7 @@ from sdplite.repro.notebook.synopsis import Synopsis
 
 EXTRAS = {
     "tour": parameters.OUTPUT,
+    "your_method": parameters.OUTPUT,
     "comparison": parameters.OUTPUT | {"graphs": parameters.list_of(parameters.text), "time_limit": parameters.count},
     "benchmark": parameters.OUTPUT
     | {"sections": parameters.list_of(parameters.text), "time_limit": parameters.count, "baseline": parameters.text},

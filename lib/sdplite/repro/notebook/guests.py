@@ -1,7 +1,6 @@
 """Guests: a user's methods beside a paper's own. They get rows and curves with proved values, and no verdict."""
 
 import contextlib
-import dataclasses
 import itertools
 import traceback
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -11,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from sdplite.methods.catalogue import resolve
+from sdplite.methods.contract import Method
 from sdplite.problems.errors import InputError, RefusalError
-from sdplite.problems.kinds import KINDS
 from sdplite.repro.engine.jobs import Record, experiment
 from sdplite.repro.engine.keys import UnkeyableError, digest_of
 from sdplite.repro.engine.runner import Runner
@@ -26,35 +25,16 @@ GUEST_COLUMN = "guest_"  # begins the name of a table's column for a guest
 GuestRuns = Mapping[tuple[str, Any], Record]  # by the guest's label and the problem's key
 
 
-def _label(given: Any, name: str) -> str:
-    """An object's label shows the settings in which it departs from its defaults."""
-    fields = dataclasses.fields(given) if dataclasses.is_dataclass(given) else ()
-    values = {each.name: value for each in fields if repr(value := getattr(given, each.name)) != repr(each.default)}
-    settings = [f"{setting}={getattr(value, '__name__', value)}" for setting, value in values.items()]
-    return f"{name}({', '.join(settings)})" if settings else name
+def unused(name: str, taken: Collection[str]) -> str:
+    names = itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2)))
+    return next(each for each in names if each not in taken)
 
 
-def _by_kind(given: Any, kinds: Iterable[str]) -> dict[str, Any]:
-    """The method for each of these kinds of problem. One of our names may exist for only some of them."""
-    found, errors = {}, []
-    for kind in kinds:
-        try:
-            found[kind] = resolve(given, kind)
-        except InputError as error:
-            errors.append(error)
-    if not found:
-        raise errors[0]
-    return found
-
-
-def labelled(methods: Iterable[Any], kinds: Collection[str], taken: Collection[str] = ()) -> dict[str, dict[str, Any]]:
-    """Each method by kind of problem, under a label that no other has. A misspelt one is refused."""
-    found: dict[str, dict[str, Any]] = {}
-    for given in methods:
-        by_kind = _by_kind(given, kinds)
-        name = _label(given, next(iter(by_kind.values())).name)
-        labels = itertools.chain([name], (f"{name} ({number})" for number in itertools.count(2)))
-        found[next(label for label in labels if label not in found and label not in taken)] = by_kind
+def labelled(methods: Iterable[Any], taken: Collection[str] = ()) -> dict[str, Method]:
+    """Each method under a label that no other has. A misspelt one is refused."""
+    found: dict[str, Method] = {}
+    for method in map(resolve, methods):
+        found[unused(method.label, [*found, *taken])] = method
     return found
 
 
@@ -64,7 +44,7 @@ def checkpoints(last: int) -> list[int]:
 
 
 @experiment("{method.name} on {problem.name}", lambda last: 1e-3 * last)
-def guest_run(kind: str, problem: Any, method: Any, last: int, seed: int, at_most: bool) -> Record:
+def guest_run(kind: str, problem: Any, method: Method, last: int, seed: int, at_most: bool) -> Record:
     """A trace whose "value" and "bound" are the proved lower and upper bounds, or NaN while there is none.
 
     A method that ends early keeps its last bounds at the later checkpoints, so that no table lacks its rows.
@@ -98,7 +78,7 @@ class Guests:
     """A notebook's guests. `remarks` says which problems one declined, and `failures` where one failed."""
 
     def __init__(self, methods: Sequence[Any]) -> None:
-        self.methods = labelled(methods, KINDS, taken=METHOD_COLOURS)
+        self.methods = labelled(methods, taken=METHOD_COLOURS)
         self.styles = {label: guest_style(index) for index, label in enumerate(self.methods)}
         self.remarks: list[str] = []
         self.failures: list[str] = []
@@ -106,13 +86,11 @@ class Guests:
     def run(
         self, runner: Runner, kind: str, problems: Mapping[Any, Any], last: Mapping[Any, int], seed: int, at_most: bool
     ) -> GuestRuns:
-        jobs = {}
-        for label, by_kind in self.methods.items():
-            if kind in by_kind:
-                for key, problem in problems.items():
-                    jobs[label, key] = guest_run.job(kind, problem, by_kind[kind], last[key], seed, at_most)
-            elif problems:
-                self.remarks.append(f"The guest {label} is no method for problems of the kind {kind}.")
+        jobs = {
+            (label, key): guest_run.job(kind, problem, method, last[key], seed, at_most)
+            for label, method in self.methods.items()
+            for key, problem in problems.items()
+        }
         records, errors = runner.attempt(jobs)
         for (label, key), error in errors.items():
             self.failures.append(f"The guest {label} failed on {problems[key].name}: {error_text(error)}")
@@ -126,9 +104,9 @@ class Guests:
     def provenance(self) -> dict[str, Any]:
         """A digest of each guest's code tells apart folders that were made before and after an edit."""
         digests = dict.fromkeys(self.methods, "")
-        for label, by_kind in self.methods.items():
+        for label, method in self.methods.items():
             with contextlib.suppress(UnkeyableError):
-                digests[label] = digest_of(next(iter(by_kind.values())))
+                digests[label] = digest_of(method)
         remarks, failures = (list(dict.fromkeys(texts)) for texts in (self.remarks, self.failures))
         return {"guests": digests, "guest_remarks": remarks, "guest_failures": failures}
 
