@@ -156,6 +156,7 @@ class Session:
     def figure(self, number: int, figure: Figure, caption: str, runs: Runs, cut: str = "") -> None:
         self._note(f"figure-{number}", caption, cut, runs)
         picture = png_bytes(figure)
+        figure.set_layout_engine("none")  # the layout is done, and doing it again takes as long as drawing
         document = io.BytesIO()
         figure.savefig(document, format="pdf", metadata={"CreationDate": None})
         self.folder.write(f"figure-{number}.png", picture)

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import nbformat
 import pandas as pd
 
 from sdplite.problems.errors import InputError
@@ -14,6 +13,9 @@ from sdplite.repro.notebook.catalogue import papers
 from sdplite.repro.notebook.findings import COLUMNS as FINDING_COLUMNS
 from sdplite.repro.notebook.folders import is_executed_notebook, read_manifest
 from sdplite.repro.notebook.spreadsheet import read_as_text
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 EXECUTED = "executed.ipynb"
 NAME_COLUMNS = {"graph", "graphs", "problem"}
@@ -66,8 +68,10 @@ def finished_outputs(root: Path) -> dict[str, Output]:
     return {name: read_output(root / name, manifest) for name, manifest in manifests.items() if manifest is not None}
 
 
-def finished_notebook(folder: Path) -> nbformat.NotebookNode | None:
+def finished_notebook(folder: Path) -> "NotebookNode | None":
     """The folder's executed notebook, if it ran to its end and no later run has replaced its exhibits."""
+    import nbformat  # slow to load, and gathering does not need it
+
     if not is_executed_notebook(folder / EXECUTED):
         return None
     notebook = nbformat.read(folder / EXECUTED, 4)
