@@ -12,6 +12,8 @@ from scipy.linalg import blas, lapack
 
 from sdplite.arrays import Array
 from sdplite.kernels.congruence import scaled_diagonals, sparse_gram
+from sdplite.linalg.schur import symmetric_product
+from sdplite.linalg.stopping import LOOP_FLOP_COST, Stop, batches
 from sdplite.problems.sdp import block_starts, diagonal_places, join_blocks, split_blocks
 
 
@@ -22,18 +24,23 @@ def _sandwich(upper: Array, matrix: Array, transposed: bool = False) -> Array:
 
 
 class FullBlock:
-    """One matrix block. `touching` lists the constraints with entries in it: dense ones, then by falling `reach`."""
+    """One matrix block, whose part of U is `upper`.
+
+    `touching` lists the constraints with entries in it: the dense ones, then by falling `last_column`.
+    """
 
     def __init__(self, order: int, constraints: sparse.csr_array) -> None:
-        self.order, self.upper = order, np.eye(order, order="F")
+        self.order = order
+        self.upper = np.eye(order, order="F")
         counts = np.diff(constraints.indptr)
         # Pairing a constraint with all the others entry by entry must beat four dense products.
         dense = counts * float(constraints.nnz) > order**3 / 2
-        reach = np.zeros(len(counts), int)
-        np.maximum.at(reach, np.repeat(np.arange(len(counts)), counts), constraints.indices % order)
-        reach[dense] = order
-        self.touching = np.flatnonzero(counts)[np.argsort(-reach[counts > 0], kind="stable")]
-        self.reach, self.dense_count = reach[self.touching], int(dense.sum())
+        last_column = np.zeros(len(counts), int)
+        np.maximum.at(last_column, np.repeat(np.arange(len(counts)), counts), constraints.indices % order)
+        last_column[dense] = order
+        self.touching = np.flatnonzero(counts)[np.argsort(-last_column[counts > 0], kind="stable")]
+        self.last_column = last_column[self.touching]
+        self.dense_count = int(dense.sum())
         self.dense = constraints[self.touching[: self.dense_count]].toarray().reshape(-1, order, order)
         self.sparse = constraints[self.touching[self.dense_count :]]
         rows, columns = np.divmod(self.sparse.indices, order)
@@ -66,25 +73,33 @@ class FullBlock:
     def carry(self, root: Array, matrix: Array) -> Array:
         return _sandwich(lapack.dtrtri(root)[0], matrix, transposed=True)
 
-    def scaled_constraints(self) -> tuple[Array, Array]:
+    def scaled_constraints(self, stop: Stop) -> tuple[Array, Array]:
         """Ãₖ for the dense constraints, and diag Ãₖ for all that touch the block."""
-        dense = self.upper @ self.dense @ self.upper.T
+        dense = np.empty_like(self.dense)
+        for rows in batches(self.dense_count, 4 * self.order**3, stop):
+            np.matmul(self.upper @ self.dense[rows], self.upper.T, out=dense[rows])
         diagonals = np.empty((len(self.touching), self.order))
         diagonals[: self.dense_count] = dense.diagonal(axis1=1, axis2=2)
         scaled_diagonals(self.entries, self.upper.T, diagonals[self.dense_count :])
         return dense, diagonals
 
-    def centering_terms(self, point: Array) -> tuple[Array, Array]:
+    def centering_terms(self, point: Array, stop: Stop) -> tuple[Array, Array]:
         """⟨Ãₖ, W ∘ Ãₗ⟩, where W is 1 on the diagonal and 1/(n − 1) off it, and diag Ãₖ."""
-        dense, diagonals = self.scaled_constraints()
-        count, gram = self.dense_count, np.empty((len(self.touching),) * 2)
-        sparse_gram(self.entries, point, gram[count:, count:])
+        dense, diagonals = self.scaled_constraints(stop)
+        count = self.dense_count
+        gram = np.empty((len(self.touching),) * 2)
+        sparse_count = len(gram) - count
+        pairings = self.sparse.nnz**2 / max(sparse_count, 1)  # of one constraint's entries with all others
+        for rows in batches(sparse_count, LOOP_FLOP_COST * pairings, stop):
+            sparse_gram(self.entries, point, rows.start, rows.stop, gram[count:, count:])
         if count:
-            gram[:count, :count] = dense.reshape(count, -1) @ dense.reshape(count, -1).T
-        if 0 < count < len(gram):
-            gram[count:, :count] = self.sparse @ (self.upper.T @ dense @ self.upper).reshape(count, -1).T
+            gram[:count, :count] = symmetric_product(dense.reshape(count, -1), dense.reshape(count, -1), stop)
+        if count and sparse_count:
+            for rows in batches(count, 4 * self.order**3, stop):
+                images = self.upper.T @ dense[rows] @ self.upper
+                gram[count:, rows] = self.sparse @ images.reshape(len(images), -1).T
             gram[:count, count:] = gram[count:, :count].T
-        gram += (self.order - 2) * (diagonals @ diagonals.T)
+        gram += (self.order - 2) * symmetric_product(diagonals, diagonals, stop)
         return gram / (self.order - 1), diagonals
 
 
@@ -92,7 +107,8 @@ class DiagonalBlock:
     """The scalar variables. `upper` is the diagonal of U."""
 
     def __init__(self, order: int, constraints: sparse.csr_array) -> None:
-        self.order, self.upper = order, np.ones(order)
+        self.order = order
+        self.upper = np.ones(order)
         self.touching = np.flatnonzero(np.diff(constraints.indptr))
         self.constraints = constraints[self.touching].toarray()
 
@@ -113,9 +129,9 @@ class DiagonalBlock:
     def carry(self, root: Array, matrix: Array) -> Array:
         return matrix / root**2
 
-    def centering_terms(self, point: Array) -> tuple[Array, Array]:
+    def centering_terms(self, point: Array, stop: Stop) -> tuple[Array, Array]:
         diagonals = self.constraints * point
-        return diagonals @ diagonals.T, diagonals
+        return symmetric_product(diagonals, diagonals, stop), diagonals
 
 
 class Program:
@@ -126,17 +142,23 @@ class Program:
     """
 
     def __init__(self, block_sizes: tuple[int, ...], cost: Array, constraints: sparse.csr_array, rhs: Array) -> None:
-        self.block_sizes, self.cost, self.constraints, self.rhs = block_sizes, cost, constraints, rhs.copy()
-        starts, by_column = block_starts(block_sizes), constraints.tocsc()
+        self.block_sizes = block_sizes
+        self.cost = cost
+        self.constraints = constraints
+        self.rhs = rhs.copy()
+        starts = block_starts(block_sizes)
+        by_column = constraints.tocsc()
         self.transposed = sparse.csr_array(by_column.T)
         self.blocks = [
             (FullBlock if size > 0 else DiagonalBlock)(abs(size), by_column[:, start:stop].tocsr())
             for size, start, stop in zip(block_sizes, starts, starts[1:])
         ]
         self.diagonal = diagonal_places(block_sizes)
-        self.order, self.identity = len(self.diagonal), np.zeros(len(cost))
+        self.order = len(self.diagonal)
+        self.identity = np.zeros(len(cost))
         self.identity[self.diagonal] = 1
-        self.multipliers, self.slack = np.zeros(len(rhs)), cost
+        self.multipliers = np.zeros(len(rhs))
+        self.slack = cost
 
     def split(self, flat: Array) -> list[Array]:
         return split_blocks(self.block_sizes, flat)
@@ -189,7 +211,9 @@ class Program:
         return join_blocks([block.carry(*pair) for block, *pair in zip(self.blocks, roots, self.split(flat))])
 
     def adopt(self, multipliers: Array) -> None:
-        self.multipliers, self.slack = multipliers, self.cost - self.transposed @ multipliers
+        """Take the working cost from these multipliers."""
+        self.multipliers = multipliers
+        self.slack = self.cost - self.transposed @ multipliers
 
 
 def log_determinant(roots: list[Array]) -> float:
