@@ -45,6 +45,7 @@ MOVED: dict[str, list[str]] = {
     "solvers.sketch": ["Product=methods.sketch:RunningProduct", "methods.sketch"],
     **_each("repro", "repro.engine", "jobs provenance runner store workers"),
     **_each("repro", "repro.notebook", "claims folders session tables"),
+    "repro.benchmarks.comparison": ["repro.adapters.comparison"],
     "repro.commands": ["cli.commands", "cli.verify"],
     "repro.driver": ["repro.report.driver"],
     "repro.figures": ["repro.notebook.figures", f"{_HOMOTOPY}.figures", f"{_FRANK_WOLFE}.figures", "cli.plot"],

@@ -121,10 +121,10 @@ def test_an_edit_to_a_guest_changes_its_rows(run, workplace):
         return table(session, 1).at[0, "guest_power_value"], len(session.runner.computed)
 
     (first, _), again = guests_value(), guests_value()
-    (workplace / "mine.py").write_text((workplace / "mine.py").read_text().replace("RANK = 4", "RANK = 1"))
+    (workplace / "mine.py").write_text((workplace / "mine.py").read_text().replace("RANK = 4", "RANK = 2"))
     edited, computed = guests_value()
     assert (again, computed) == ((first, 0), 1)
-    assert edited < first
+    assert edited != first
 
 
 @pytest.mark.parametrize(

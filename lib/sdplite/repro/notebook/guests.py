@@ -1,6 +1,7 @@
 """Guests: a user's methods beside a paper's own. They get rows and curves with proved values, and no verdict."""
 
 import contextlib
+import functools
 import itertools
 import traceback
 from collections.abc import Collection, Iterable, Mapping, Sequence
@@ -9,9 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from sdplite.datasets.families import connected_graph, maxcut_sdp
 from sdplite.methods.catalogue import resolve
 from sdplite.methods.contract import Method
 from sdplite.problems.errors import InputError, RefusalError
+from sdplite.problems.result import relative_gap
 from sdplite.repro.engine.jobs import Record, experiment
 from sdplite.repro.engine.keys import UnkeyableError, digest_of
 from sdplite.repro.engine.runner import Runner
@@ -21,6 +24,7 @@ from sdplite.solvers.guest import run_guest
 from sdplite.solvers.trace import logarithmic_grid
 
 PROOFS_PER_DECADE = 8  # of iterations: enough for a curve, and each costs a factorisation
+WARMING_ITERATIONS, WARMING_GAP = 20, 1e-3  # of the run that loads a method's kernels
 GUEST_COLUMN = "guest_"  # begins the name of a table's column for a guest
 GuestRuns = Mapping[tuple[str, Any], Record]  # by the guest's label and the problem's key
 
@@ -43,6 +47,31 @@ def checkpoints(last: int) -> list[int]:
     return logarithmic_grid(last, PROOFS_PER_DECADE).tolist()
 
 
+@functools.cache
+def _small_problem(kind: str) -> Any:
+    graph = connected_graph(40, 120, 0)
+    return maxcut_sdp(graph) if kind == "sdp" else graph.laplacian() if kind == "qubo" else graph
+
+
+def proved_trace(kind: str, problem: Any, method: Method, last: int, seed: int, **options: Any) -> pd.DataFrame:
+    """A run's iteration, seconds, best proved bounds and gap, at each checkpoint and at its end.
+
+    Two short runs come first, so that the clock counts no loading of kernels. `options` are those of `run_guest`.
+    """
+    with contextlib.suppress(Exception):  # a user's method need not take our small problem
+        run_guest(kind, _small_problem(kind), method, [min(last, WARMING_ITERATIONS)], seed, tol=WARMING_GAP)
+    run_guest(kind, problem, method, [1], seed, **options)
+    result = run_guest(kind, problem, method, checkpoints(last), seed, **options)
+    end = {"iteration": result.iterations, "seconds": result.seconds, "lower": result.lower, "upper": result.upper}
+    rows = pd.concat([trace_frame(result.trace).reindex(columns=list(end)), pd.DataFrame([end])]).astype(float)
+    rows = rows.fillna({"lower": -np.inf, "upper": np.inf}).astype({"iteration": int})
+    rows = rows.groupby("iteration").agg({"seconds": "min", "lower": "max", "upper": "min"})
+    rows = rows.assign(lower=rows["lower"].cummax(), upper=rows["upper"].cummin())
+    # Only the result knows the scale for an interval around 0, so until the end such an interval has no gap.
+    gaps = [relative_gap(lower, upper, 0) for lower, upper in rows[["lower", "upper"]].to_numpy()[:-1]]
+    return rows.assign(gap=[*gaps, result.gap]).reset_index()
+
+
 @experiment("{method.name} on {problem.name}", lambda last: 1e-3 * last)
 def guest_run(kind: str, problem: Any, method: Method, last: int, seed: int, at_most: bool) -> Record:
     """A trace whose "value" and "bound" are the proved lower and upper bounds, or NaN while there is none.
@@ -51,11 +80,9 @@ def guest_run(kind: str, problem: Any, method: Method, last: int, seed: int, at_
     """
     marks = checkpoints(last)
     try:
-        result = run_guest(kind, problem, method, marks, seed, at_most=at_most)
+        rows = proved_trace(kind, problem, method, last, seed, at_most=at_most).set_index("iteration")
     except RefusalError as refusal:
         return {"refusal": refusal.cause}
-    rows = trace_frame(result.trace).reindex(columns=["iteration", "seconds", "lower", "upper"])
-    rows = rows.astype({"iteration": int}).drop_duplicates("iteration", keep="last").set_index("iteration")
     rows = rows.reindex(marks, method="ffill").replace([-np.inf, np.inf], np.nan)
     return {
         "iteration": np.array(marks),

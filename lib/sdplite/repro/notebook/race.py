@@ -14,14 +14,14 @@ from matplotlib.figure import Figure
 
 from sdplite.datasets.sdplib import checksums, sdplib_path
 from sdplite.problems.errors import InputError, RefusalError, require_choice
-from sdplite.problems.kinds import KINDS, load
+from sdplite.problems.kinds import KINDS
 from sdplite.repro.engine.jobs import Record, experiment
 from sdplite.repro.engine.runner import open_runner
 from sdplite.repro.notebook.figures import BLUE, GREY, METHOD_COLOURS, ORANGE, canvas, finish, guest_style, png_bytes
-from sdplite.repro.notebook.guests import checkpoints, labelled, unused
+from sdplite.repro.notebook.guests import labelled, proved_trace, unused
 from sdplite.repro.notebook.tables import to_html
-from sdplite.solvers.guest import run_guest
 from sdplite.solvers.options import require_count, require_positive
+from sdplite.solvers.prove import posed_problem
 
 RUN = ["method", "problem", "seed"]
 POINT = ["iteration", "seconds", "lower", "upper", "gap"]
@@ -44,10 +44,10 @@ def race_run(
     kind: str, problem: Any, method: Any, seed: int, tol: float, time_limit: float | None, max_iterations: int
 ) -> Record:
     try:
-        result = run_guest(kind, problem, method, checkpoints(max_iterations), seed, time_limit=time_limit, tol=tol)
+        rows = proved_trace(kind, problem, method, max_iterations, seed, time_limit=time_limit, tol=tol)
     except RefusalError as refusal:
         return {"refusal": refusal.cause}
-    return {name: result.trace[name] for name in POINT}
+    return {name: rows[name].to_numpy() for name in POINT}
 
 
 @dataclasses.dataclass(frozen=True, repr=False)
@@ -78,7 +78,7 @@ class Race:
             panel.set_title(problem, parse_math=False, fontsize=9)
             if unproved:
                 panel.set_xlabel(f"no gap proved: {', '.join(unproved)}", parse_math=False, fontsize=7)
-        finish(figure, styles, "processor seconds", "proved relative gap", 2 if others else 4)
+        finish(figure, styles, "seconds, without the proofs", "proved relative gap", 2 if others else 4)
         if path is not None:
             figure.savefig(path, dpi=140)
         figure._repr_png_ = partial(png_bytes, figure)  # so that a notebook shows it without pyplot
@@ -112,13 +112,9 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _problem(kind: str, source: Any) -> Any:
-    if isinstance(source, load(KINDS[kind].problem)):
-        return source
     if kind == "sdp" and isinstance(source, str) and source in checksums() and not Path(source).is_file():
-        return dataclasses.replace(_problem(kind, sdplib_path(source)), name=source)
-    if kind in ("sdp", "qubo") and not isinstance(source, str | os.PathLike):
-        raise InputError(f"a problem of the kind {kind} is a file or one of our objects, not a {type(source).__name__}")
-    return load(KINDS[kind].read)(source)
+        return dataclasses.replace(posed_problem(kind, sdplib_path(source)), name=source)
+    return posed_problem(kind, source)
 
 
 def _named(kind: str, problems: Any) -> dict[str, Any]:
