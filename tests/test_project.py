@@ -17,7 +17,7 @@ from sdplite.paths import PACKAGE, ROOT
 # The order of docs/architecture.md. A name may import from those after it, but not from one on its own line.
 LAYERS = [
     "__main__",
-    "cli template cvxpy",
+    "cli lab template cvxpy",
     "__init__",
     "repro",
     "solvers",
@@ -28,7 +28,7 @@ LAYERS = [
     "kernels",
     "arrays paths moved",
 ]
-REPRO_LAYERS = ["report benchmarks", "papers", "notebook", "engine"]
+REPRO_LAYERS = ["adapters", "report benchmarks", "papers", "notebook", "engine"]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SOURCES = {
     ".".join(file.relative_to(PACKAGE.parent).with_suffix("").parts): file.read_text(encoding="utf-8")
@@ -134,10 +134,8 @@ def test_examples_in_the_docs_run_and_links_lead_somewhere(page, tmp_path, monke
         r"^(?:sdplite|\./run_all\.sh) .*", "".join(re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S)), re.M
     ):
         program, *words = shlex.split(line.removesuffix("&"), comments=True)
-        if program == "sdplite" and words[0] != "reproduce":
+        if program == "sdplite" and words[0] not in ("reproduce", "gather"):
             assert main(words) == 0, line
         elif words[:1] != ["test"]:  # these take minutes, and other tests run them
-            assert (
-                build_parser().parse_args(words if program == "sdplite" else ["reproduce", *words]).command
-                == "reproduce"
-            )
+            parsed = build_parser().parse_args(words if program == "sdplite" else ["reproduce", *words])
+            assert parsed.command in ("reproduce", "gather")

@@ -45,6 +45,7 @@ MOVED: dict[str, list[str]] = {
     "solvers.sketch": ["Product=methods.sketch:RunningProduct", "methods.sketch"],
     **_each("repro", "repro.engine", "jobs provenance runner store workers"),
     **_each("repro", "repro.notebook", "claims folders session tables"),
+    "repro.benchmarks.comparison": ["repro.adapters.comparison"],
     "repro.commands": ["cli.commands", "cli.verify"],
     "repro.driver": ["repro.report.driver"],
     "repro.figures": ["repro.notebook.figures", f"{_HOMOTOPY}.figures", f"{_FRANK_WOLFE}.figures", "cli.plot"],
@@ -55,8 +56,10 @@ MOVED: dict[str, list[str]] = {
     "repro.dd_sdd_traces": [f"{_DD_SDD}.{module}" for module in ("exhibits", "steps", "theory", "claims")],
     "repro.spectrahedron": [f"{_DD_SDD}.spectrahedron"],
     "repro.frank_wolfe_traces": [
-        f"{_FRANK_WOLFE}.{name}" for name in ("exhibits", "figures", "groups", "readings", "retired")
+        *(f"{_FRANK_WOLFE}.{name}" for name in ("exhibits", "figures", "groups", "readings")),
+        "repro.adapters.frank_wolfe",
     ],
+    f"{_FRANK_WOLFE}.retired": ["repro.adapters.frank_wolfe"],
     "repro.homotopy_claims": [f"{_HOMOTOPY}.claims"],
     "repro.homotopy_traces": [f"{_HOMOTOPY}.exhibits"],
     "repro.homotopy_errata": [f"{_REVISED}.errata"],

@@ -56,6 +56,18 @@ class View:
 
 
 @dataclass(frozen=True)
+class Summary:
+    """How a table is gathered from many folders: the columns that name a row, and those whose means are shown.
+
+    `pools` names the parameters whose problems a row averages over, so that it is another row when they change.
+    """
+
+    keys: tuple[str, ...]
+    measures: tuple[str, ...]
+    pools: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Synopsis:
     """`claim` is the paper in one plain sentence.
 
@@ -65,3 +77,4 @@ class Synopsis:
     claim: str = ""
     statements: Mapping[str, str] = field(default_factory=dict)
     views: Mapping[int, View] = field(default_factory=dict)
+    summaries: Mapping[int, Summary] = field(default_factory=dict)

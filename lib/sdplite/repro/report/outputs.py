@@ -4,15 +4,18 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import nbformat
 import pandas as pd
 
 from sdplite.problems.errors import InputError
 from sdplite.repro.notebook.catalogue import papers
 from sdplite.repro.notebook.findings import COLUMNS as FINDING_COLUMNS
 from sdplite.repro.notebook.folders import is_executed_notebook, read_manifest
+from sdplite.repro.notebook.spreadsheet import read_as_text
+
+if TYPE_CHECKING:
+    from nbformat import NotebookNode
 
 EXECUTED = "executed.ipynb"
 NAME_COLUMNS = {"graph", "graphs", "problem"}
@@ -27,6 +30,10 @@ class Output:
     claims: pd.DataFrame
     findings: pd.DataFrame
 
+    @property
+    def predates_findings(self) -> bool:
+        return "findings.csv" not in self.manifest.get("files", ())
+
     @cached_property
     def tables(self) -> dict[int, pd.DataFrame]:
         names = (name for name in self.manifest["exhibits"] if name.startswith("table"))
@@ -35,7 +42,7 @@ class Output:
 
 def _as_text(path: Path) -> pd.DataFrame:
     try:
-        return pd.read_csv(path, dtype=str, keep_default_na=False)
+        return read_as_text(path)
     except (OSError, ValueError):
         raise InputError("the report needs this table, which is missing or damaged: run its notebook", path) from None
 
@@ -50,18 +57,21 @@ def _exhibit_table(path: Path) -> pd.DataFrame:
     return table
 
 
+def read_output(folder: Path, manifest: dict[str, Any]) -> Output:
+    has_findings = "findings.csv" in manifest.get("files", ())
+    findings = _as_text(folder / "findings.csv") if has_findings else pd.DataFrame(columns=FINDING_COLUMNS)
+    return Output(folder, manifest, _as_text(folder / "claims.csv"), findings)
+
+
 def finished_outputs(root: Path) -> dict[str, Output]:
-    outputs = {}
-    for name in papers():
-        if (manifest := read_manifest(folder := root / name)) is not None:
-            has_findings = "findings.csv" in manifest.get("files", ())
-            findings = _as_text(folder / "findings.csv") if has_findings else pd.DataFrame(columns=FINDING_COLUMNS)
-            outputs[name] = Output(folder, manifest, _as_text(folder / "claims.csv"), findings)
-    return outputs
+    manifests = {name: read_manifest(root / name) for name in papers()}
+    return {name: read_output(root / name, manifest) for name, manifest in manifests.items() if manifest is not None}
 
 
-def finished_notebook(folder: Path) -> nbformat.NotebookNode | None:
+def finished_notebook(folder: Path) -> "NotebookNode | None":
     """The folder's executed notebook, if it ran to its end and no later run has replaced its exhibits."""
+    import nbformat  # slow to load, and gathering does not need it
+
     if not is_executed_notebook(folder / EXECUTED):
         return None
     notebook = nbformat.read(folder / EXECUTED, 4)
