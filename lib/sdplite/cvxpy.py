@@ -10,19 +10,29 @@
 True
 """
 
-from typing import Any, ClassVar
+import inspect
+from dataclasses import replace
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from sdplite.arrays import Array
+from sdplite.problems.conic.cones import Cones
 from sdplite.problems.conic.program import ConicProgram
-from sdplite.solvers.conic import ConicAnswer, solve_conic
+from sdplite.problems.result import Result
+from sdplite.proofs.conic_data import ExactProgram
+from sdplite.proofs.exponential import exp_above, exp_below
+from sdplite.solvers.conic.solve import solve_conic
 
 try:
-    from cvxpy import settings
-    from cvxpy.constraints import PSD, SOC
+    from cvxpy import installed_solvers, settings
+    from cvxpy.constraints import PSD, SOC, ExpCone
     from cvxpy.error import SolverError
-    from cvxpy.reductions.solution import Solution, failure_solution
+    from cvxpy.reductions.chain import Chain
+    from cvxpy.reductions.dgp2dcp.dgp2dcp import Dgp2Dcp
+    from cvxpy.reductions.flip_objective import FlipObjective
+    from cvxpy.reductions.solution import Solution
     from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 except ModuleNotFoundError as error:
     raise ImportError("sdplite.cvxpy needs CVXPY: pip install 'sdplite[cvxpy]'", name="cvxpy") from error
@@ -38,26 +48,55 @@ STATUSES = {
     "time_limit": settings.USER_LIMIT,
     "interrupted": settings.USER_LIMIT,
 }
+SUSPICIONS = {"infeasible": settings.INFEASIBLE_INACCURATE, "unbounded": settings.UNBOUNDED_INACCURATE}
 
 
-class _Minimum(float):
-    """CVXPY hides from a solver whether the user maximises, and negates this value if so. The interval goes along."""
+class _Sense(NamedTuple):
+    """How the user's objective comes from the conic program's minimum."""
 
-    proved: dict[str, Any]
+    negated: bool = False
+    logarithm: bool = False
 
-    def __neg__(self) -> float:
-        self.proved["lower"], self.proved["upper"] = -self.proved["upper"], -self.proved["lower"]
-        return -float(self)
+    def interval(self, lower: float, upper: float) -> tuple[float, float]:
+        if self.negated:
+            lower, upper = 0.0 - upper, 0.0 - lower
+        return (float(exp_below(lower)), float(exp_above(upper))) if self.logarithm else (lower, upper)
 
 
-def _to_triangles(leading_rows: int, orders: list[int]) -> sparse.csr_array:
-    """The map from CVXPY's rows, which hold whole matrices, to the upper triangles of their symmetric parts."""
-    parts = [sparse.eye_array(leading_rows)]
-    for order in orders:
-        i, j = np.triu_indices(order)
-        places = np.tile(np.arange(len(i)), 2), np.r_[i * order + j, j * order + i]
-        parts.append(sparse.csr_array((np.full(2 * len(i), 0.5), places), shape=(len(i), order**2)))
-    return sparse.csr_array(sparse.block_diag(parts, "csr"))
+def _users_sense(solver: "SDPLite") -> _Sense:
+    """CVXPY does not tell a solver of `Maximize` or `gp=True`. The chain of reductions that calls it knows of both."""
+    frame = inspect.currentframe()
+    while frame := frame and frame.f_back:
+        if isinstance(chain := frame.f_locals.get("self"), Chain) and solver in chain.reductions:
+            return _Sense(*(any(isinstance(step, kind) for step in chain.reductions) for kind in (FlipObjective, Dgp2Dcp)))
+    return _Sense()
+
+
+def _mirrored_rows(cones: Cones, shapes: list[tuple[int, ...]]) -> tuple[Array, Array]:
+    """For each row of the cones, CVXPY's row, and that of its mirror image if it is in a matrix.
+
+    CVXPY stores a stack of matrices with the first index running fastest, so the matrices are interleaved.
+    """
+    start = cones.triangles[0]
+    rows, mirrors = [np.arange(start)], [np.arange(start)]
+    for shape in shapes:
+        places = start + np.arange(np.prod(shape)).reshape((-1, *shape[-2:]), order="F")
+        i, j = np.triu_indices(shape[-1])
+        rows.append(places[:, i, j].ravel())
+        mirrors.append(places[:, j, i].ravel())
+        start += places.size
+    exponential = start + np.arange(3 * cones.exponential)
+    return np.concatenate([*rows, exponential]), np.concatenate([*mirrors, exponential])
+
+
+def _exact_program(data: dict[str, Any]) -> ExactProgram:
+    sizes = data[ConicSolver.DIMS]
+    shapes = [constraint.args[0].shape for constraint in data[settings.PARAM_PROB].constr_map.get(PSD, [])]
+    orders = tuple(int(shape[-1]) for shape in shapes for _ in np.ndindex(shape[:-2]))
+    cones = Cones(int(sizes.zero), int(sizes.nonneg), tuple(map(int, sizes.soc)), orders, int(sizes.exp))
+    matrix = sparse.csr_array(data[settings.A])
+    given = ConicProgram(data[settings.C], matrix, data[settings.B], cones, data[settings.OFFSET])
+    return ExactProgram(given, *_mirrored_rows(cones, shapes))
 
 
 def _print_row(row: dict[str, float]) -> None:
@@ -65,13 +104,18 @@ def _print_row(row: dict[str, float]) -> None:
 
 
 class SDPLite(ConicSolver):
-    """`problem.solve(solver=SDPLite(), **options)`, with the options of `solve_sdp`, such as `tol` and `time_limit`.
+    """`problem.solve(solver=SDPLite(method), **options)`, with options such as `tol` and `time_limit`.
 
-    It takes zero, non-negative, second-order and semidefinite cones. `problem.solver_stats.extra_stats` holds `lower`
-    and `upper`, between which the model's optimum is proved to lie, and the `result` of the SDP that stood for it.
+    `method` finds the points: one of `solve_sdp`'s, a user's, or the name of a solver that CVXPY has installed.
+    `problem.solver_stats.extra_stats` holds `lower` and `upper`, between which the model's optimum is proved to lie.
     """
 
-    SUPPORTED_CONSTRAINTS: ClassVar[list[type]] = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, PSD]
+    SUPPORTED_CONSTRAINTS: ClassVar[list[type]] = [*ConicSolver.SUPPORTED_CONSTRAINTS, SOC, PSD, ExpCone]
+    EXP_CONE_ORDER: ClassVar[list[int]] = [0, 1, 2]
+
+    def __init__(self, method: Any = "auto") -> None:
+        super().__init__()
+        self.method = method
 
     def name(self) -> str:
         return "SDPLITE"
@@ -81,6 +125,13 @@ class SDPLite(ConicSolver):
 
     def cite(self, data: Any) -> str:
         return "@misc{sdplite, title = {sdplite: semidefinite programs with proved bounds}}"
+
+    def can_solve(self, problem_form: Any) -> bool:
+        """CVXPY's own error would not name the cone."""
+        if super().can_solve(problem_form):
+            return True
+        lacking = sorted(cone.__name__ for cone in problem_form.cones() if cone not in self.SUPPORTED_CONSTRAINTS)
+        raise SolverError(f"The solver SDPLITE cannot solve this problem: it lacks the cone {', '.join(lacking)}.")
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         data, inverse_data = super().apply(problem)
@@ -93,37 +144,39 @@ class SDPLite(ConicSolver):
         verbose: bool,
         solver_opts: dict[str, Any],
         solver_cache: Any = None,
-    ) -> tuple[ConicAnswer, sparse.csr_array, float]:
-        cones = data[self.DIMS]
-        triangles = _to_triangles(cones.zero + cones.nonneg + sum(cones.soc), cones.psd)
-        matrix, rhs = sparse.csr_array(triangles @ data[settings.A]), triangles @ data[settings.B]
-        program = ConicProgram(
-            data[settings.C], matrix, rhs, cones.zero, cones.nonneg, tuple(cones.soc), tuple(cones.psd)
-        )
+    ) -> tuple[Result, ExactProgram, _Sense]:
         options = {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}  # CVXPY's own
         if verbose:
             options.setdefault("progress", _print_row)
-        answer = solve_conic(program, data[settings.OFFSET], **options)
-        value = np.nan if answer.variables is None else program.cost @ answer.variables + data[settings.OFFSET]
-        return answer, triangles, value
+        exact, sense = _exact_program(data), _users_sense(self)
+        return solve_conic(exact.program, self.method, logarithm=sense.logarithm, **options), exact, sense
 
-    def invert(self, solution: tuple[ConicAnswer, sparse.csr_array, float], inverse_data: dict[str, Any]) -> Solution:
-        answer, triangles, value = solution
-        result, status = answer.result, STATUSES.get(answer.status)
-        proved = {"lower": answer.lower, "upper": answer.upper, "result": result}
+    def invert(self, solution: tuple[Result, ExactProgram, _Sense], inverse_data: dict[str, Any]) -> Solution:
+        result, exact, sense = solution
+        status = STATUSES.get(result.status) or SUSPICIONS.get(result.suspected)
+        if status is None:
+            raise SolverError(f"sdplite ended with the status {result.status}. {result.message}")
+        rows, columns = exact.program.matrix.shape
+        duals = exact.given_duals(np.zeros(rows) if result.duals is None else result.duals)
+        variables = exact.given_variables(np.zeros(columns) if result.variables is None else result.variables)
+        zeros = inverse_data[self.DIMS].zero
+        found = {"status": settings.OPTIMAL, "value": 0.0, "primal": variables}
+        inverted = super().invert(found | {"eq_dual": duals[:zeros], "ineq_dual": duals[zeros:]}, inverse_data)
+        for constraint in inverse_data[self.NEQ_CONSTR]:
+            if isinstance(constraint, PSD) and len(shape := constraint.args[0].shape) > 2:  # CVXPY leaves these flat
+                inverted.dual_vars[constraint.id] = np.reshape(inverted.dual_vars[constraint.id], shape, order="F")
+
+        lower, upper = sense.interval(result.lower, result.upper)
+        proved = {"lower": lower, "upper": upper, "result": result.posed or result}
+        proved |= {name: getattr(result, name) for name in ("gap", "certified", "method", "message")}
         attributes = {
             settings.SOLVE_TIME: result.seconds,
             settings.NUM_ITERS: result.iterations,
             settings.EXTRA_STATS: proved,
         }
-        if status in (settings.INFEASIBLE, settings.UNBOUNDED):
-            proved["lower"], proved["upper"] = -np.inf, np.inf
-            return failure_solution(status, attributes)
-        if status is None or answer.duals is None:
-            raise SolverError(f"sdplite ended with the status {answer.status}. {result.message}")
-        duals, zeros = answer.duals @ triangles, inverse_data[self.DIMS].zero
-        found = {"status": status, "value": 0.0, "primal": answer.variables}
-        inverted = super().invert(found | {"eq_dual": duals[:zeros], "ineq_dual": duals[zeros:]}, inverse_data)
-        inverted.opt_val, inverted.attr = _Minimum(value), attributes
-        inverted.opt_val.proved = proved
-        return inverted
+        dual_values = {} if result.duals is None else inverted.dual_vars
+        if status in settings.SOLUTION_PRESENT:
+            value = exact.program.cost[: len(variables)] @ variables + exact.program.constant
+            return Solution(status, value, inverted.primal_vars, dual_values, attributes)
+        is_infeasible = status in (settings.INFEASIBLE, settings.INFEASIBLE_INACCURATE)
+        return Solution(status, np.inf if is_infeasible else -np.inf, {}, dual_values, attributes)

@@ -4,21 +4,20 @@ The work of an interior-point step grows with the cube of the number of constrai
 it as n does from n²/2. Free variables are written as x⁺ − x⁻, in a last block.
 """
 
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 
 from sdplite.arrays import Array
+from sdplite.problems.conic.blocks import gathering, hermitian_twins, spreading
 from sdplite.problems.conic.program import ConicProgram
 from sdplite.problems.sdp import BlockSDP
 
 
 class Form(Protocol):
-    """The program's optimum is `offset` + `sign` times that of `sdp`."""
-
-    sign: int
-    offset: float
+    program: ConicProgram
     unknowns: int  # of an interior-point step
 
     def sdp(self) -> BlockSDP: ...
@@ -46,27 +45,28 @@ def _difference(primal: Array, first: int, count: int) -> Array:
 class InequalityForm:
     """y = x, and the cones are the linear matrix inequality Σ yᵢFᵢ ⪰ F₀."""
 
-    sign, offset = 1, 0.0
-
     def __init__(self, program: ConicProgram) -> None:
-        self.program, self.unknowns = program, len(program.cost) + program.zeros
+        self.program, self.unknowns = program, len(program.cost) + program.cones.zeros
+
+    @cached_property
+    def spread(self) -> sparse.csr_array:
+        return spreading(self.program.cones)
 
     def sdp(self) -> BlockSDP:
-        program = self.program
+        program, cones = self.program, self.program.cones
         rows = -sparse.vstack([sparse.csr_array(program.rhs[None]), program.matrix.T], format="csr")
-        return _with_free_variables(program.block_sizes, rows @ program.spread, rows[:, : program.zeros], program.cost)
+        return _with_free_variables(cones.block_sizes, rows @ self.spread, rows[:, : cones.zeros], program.cost)
 
     def points(self, primal: Array, multipliers: Array) -> tuple[Array, Array]:
-        spread, zeros = self.program.spread, self.program.zeros
+        spread, zeros = self.spread, self.program.cones.zeros
         duals = spread @ primal[: spread.shape[1]]
         duals[:zeros] = _difference(primal, spread.shape[1], zeros)
         return multipliers, duals
 
 
-def _pivots(program: ConicProgram) -> tuple[Array, Array]:
-    """Rows of cones, and a variable that each can be solved for. No row holds the variable of another."""
-    cones = program.matrix[program.zeros :]
-    rows, columns = cones.nonzero()
+def _pivots(program: ConicProgram, cone_rows: Array) -> tuple[Array, Array]:
+    """Some of these rows, and a variable that each can be solved for. No row holds the variable of another."""
+    rows, columns = program.matrix[cone_rows].nonzero()
     alone_in_row = np.bincount(rows)[rows] == 1
     taken = np.zeros(len(program.cost), bool)
     taken[columns[alone_in_row]] = True
@@ -75,18 +75,22 @@ def _pivots(program: ConicProgram) -> tuple[Array, Array]:
     chosen = np.flatnonzero(alone_in_row | alone_in_column)[::-1]  # semidefinite rows first: they leave sparse data
     for names in (columns, rows):
         chosen = chosen[np.unique(names[chosen], return_index=True)[1]]
-    return program.zeros + rows[chosen], columns[chosen]
+    return cone_rows[rows[chosen]], columns[chosen]
 
 
 class MatrixForm:
-    """s = G·Y. The `pivot_rows` give their variables in terms of s, and the other rows become the constraints."""
+    """s = G·Y. The `pivot_rows` give their variables in terms of s, and the other rows become the constraints.
 
-    sign = -1
+    A Hermitian matrix comes as a real one of twice the order, with each entry twice. Such an entry is read as the mean
+    of its two places in Y, so that no constraint has to make them equal.
+    """
 
     def __init__(self, program: ConicProgram) -> None:
         self.program, matrix = program, program.matrix
-        self.pivot_rows, self.solved = _pivots(program)
-        self.other_rows = np.delete(np.arange(len(program.rhs)), self.pivot_rows)
+        needed, self.averaging = hermitian_twins(program)
+        self.pivot_rows, self.solved = _pivots(program, program.cones.zeros + np.flatnonzero(needed[program.cones.zeros :]))
+        needed[self.pivot_rows] = False
+        self.other_rows = np.flatnonzero(needed)
         self.pivots = matrix[self.pivot_rows][:, self.solved].diagonal()
         # The cost, as a first row, and the other rows, each with the solved variables eliminated.
         rows = sparse.vstack([sparse.csr_array(program.cost[None]), matrix[self.other_rows]], format="csr")
@@ -97,24 +101,29 @@ class MatrixForm:
         matters = np.flatnonzero(np.diff(left.indptr))
         self.free, self.free_columns = unsolved[matters], left[:, matters]
         self.constants = self.weights @ program.rhs[self.pivot_rows]
-        self.offset, self.unknowns = float(self.constants[0]), len(self.other_rows) + len(self.free)
+        self.unknowns = len(self.other_rows) + len(self.free)
+
+    @cached_property
+    def gather(self) -> sparse.csr_array:
+        gather = gathering(self.program.cones)
+        return gather if self.averaging is None else self.averaging @ gather
 
     def sdp(self) -> BlockSDP:
-        program, gather = self.program, self.program.gather
+        program, gather = self.program, self.gather
         own = sparse.vstack([sparse.csr_array((1, gather.shape[1])), gather[self.other_rows]], format="csr")
         maximise = sparse.diags_array(np.r_[-1.0, np.ones(len(self.other_rows))])
         matrices = maximise @ (own - self.weights @ gather[self.pivot_rows])
         rhs = program.rhs[self.other_rows] - self.constants[1:]
-        return _with_free_variables(program.block_sizes, matrices, maximise @ self.free_columns, rhs)
+        return _with_free_variables(program.cones.block_sizes, matrices, maximise @ self.free_columns, rhs)
 
     def points(self, primal: Array, multipliers: Array) -> tuple[Array, Array]:
-        program, length = self.program, self.program.gather.shape[1]
+        program, length = self.program, self.gather.shape[1]
         variables, duals = np.zeros(len(program.cost)), np.zeros(len(program.rhs))
         variables[self.free] = _difference(primal, length, len(self.free))
-        left = program.rhs - program.gather @ primal[:length] - program.matrix @ variables
+        left = program.rhs - self.gather @ primal[:length] - program.matrix @ variables
         variables[self.solved] = left[self.pivot_rows] / self.pivots
         duals[self.other_rows], duals[self.pivot_rows] = multipliers, -np.r_[1.0, multipliers] @ self.weights
-        return variables, duals
+        return variables, duals if self.averaging is None else self.averaging @ duals
 
 
 def smaller_form(program: ConicProgram) -> Form:

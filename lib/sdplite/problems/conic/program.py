@@ -1,100 +1,84 @@
-"""A conic program, and each of its cones as the image of semidefinite blocks."""
+"""A conic program, and the points that a solver finds for it."""
 
-import itertools
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from sdplite.arrays import Array
-from sdplite.problems.sdp import block_starts
-
-LONGEST_NORM = 16  # a second-order cone of k rows takes a block of k² numbers, so longer ones are nested
+from sdplite.problems.conic.cones import Cones
+from sdplite.problems.result import Result, Status
 
 
 @dataclass(frozen=True, eq=False)
 class ConicProgram:
-    """min `cost`·x such that s = `rhs` − `matrix`·x is in a product of cones.
+    """min cᵀx + `constant` such that s = b − Ax is in the `cones`, for the `cost` c, `matrix` A and `rhs` b.
 
-    The rows are, in order: `zeros` equations, `scalars` non-negative numbers, second-order cones s₀ ≥ ‖s₁, s₂, …‖ of
-    the lengths `second_order`, and the upper triangles, row by row, of `semidefinite` matrices of these orders.
+    Its dual is max −bᵀy + `constant` such that Aᵀy + c = 0 and y is in the dual cones.
     """
 
     cost: Array
     matrix: sparse.csr_array
     rhs: Array
-    zeros: int
-    scalars: int
-    second_order: tuple[int, ...]
-    semidefinite: tuple[int, ...]
+    cones: Cones
+    constant: float = 0.0
 
-    @property
-    def block_sizes(self) -> tuple[int, ...]:
-        return (*([-self.scalars] if self.scalars else []), *self.second_order, *self.semidefinite)
+    def slack(self, variables: Array) -> Array:
+        return self.rhs - self.matrix @ variables
 
-    @cached_property
-    def spread(self) -> sparse.csr_array:
-        """H, such that the flat block matrix Hᵀs is semidefinite just if s is in its cones, equations aside.
+    def without_cost(self) -> "ConicProgram":
+        """A dual point of this program with a positive value shows that the constraints cannot be met."""
+        return replace(self, cost=np.zeros(len(self.cost)), constant=0.0)
 
-        A second-order cone becomes an arrow: s₀ on the diagonal, and the rest in the first row and column.
-        """
-        starts = block_starts(self.block_sizes)
-        rows, places, first_row = (
-            [self.zeros + np.arange(self.scalars)],
-            [np.arange(self.scalars)],
-            self.zeros + self.scalars,
-        )
-        for block, order in enumerate((*self.second_order, *self.semidefinite)):
-            if block < len(self.second_order):
-                steps, height = np.arange(order), order
-                i, j, own = np.r_[steps, 0 * steps[1:]], np.r_[steps, steps[1:]], np.r_[0 * steps, steps[1:]]
-            else:
-                i, j = np.triu_indices(order)
-                own, height = np.arange(len(i)), len(i)
-            rows.append(first_row + np.r_[own, own[i != j]])
-            places.append(starts[block + min(self.scalars, 1)] + np.r_[i * order + j, (j * order + i)[i != j]])
-            first_row += height
-        entries = np.concatenate(rows), np.concatenate(places)
-        return sparse.csr_array((np.ones(len(entries[0])), entries), shape=(len(self.rhs), starts[-1]))
+    def without_rhs(self) -> "ConicProgram":
+        """A point of this program with a negative value is a direction in which the cost falls without end."""
+        return replace(self, rhs=np.zeros(len(self.rhs)), constant=0.0)
+
+    def with_variable(self, column: Array, cost: float) -> "ConicProgram":
+        """With one more variable, the last."""
+        matrix = sparse.hstack([self.matrix, sparse.csr_array(column[:, None])], format="csr")
+        return replace(self, cost=np.r_[self.cost, cost], matrix=matrix)
+
+    def with_inequality(self, row: Array, limit: float) -> "ConicProgram":
+        """With rowᵀx ≤ limit, as the first of the scalars."""
+        zeros = self.cones.zeros
+        matrix = sparse.vstack([self.matrix[:zeros], sparse.csr_array(row[None]), self.matrix[zeros:]], format="csr")
+        cones = replace(self.cones, scalars=self.cones.scalars + 1)
+        return replace(self, matrix=matrix, rhs=np.insert(self.rhs, zeros, limit), cones=cones)
 
     @cached_property
-    def gather(self) -> sparse.csr_array:
-        """G, such that G·Y runs through the cones as Y runs through the semidefinite block matrices."""
-        first_triangle, weights = self.zeros + self.scalars + sum(self.second_order), np.ones(len(self.rhs))
-        weights[first_triangle:] = 1 / np.diff(self.spread.indptr)[first_triangle:]
-        return sparse.csr_array(sparse.diags_array(weights) @ self.spread)
+    def zero_scale(self) -> float:
+        """What the gap of an interval around 0 is measured against: the least cost times the least size of x."""
+        norms = np.sqrt(self.matrix.power(2).sum(axis=1))
+        telling = (norms > 0) & (self.rhs != 0)
+        size = (np.abs(self.rhs[telling]) / norms[telling]).min() if telling.any() else 1.0
+        return min(float(np.abs(self.cost[self.cost != 0]).min(initial=np.inf) * size), 1.0)
 
 
-def with_short_cones(program: ConicProgram) -> tuple[ConicProgram, Array]:
-    """An equivalent program in which the norm of a long vector is the norm of its pieces' norms.
+@dataclass(frozen=True, eq=False)
+class ConicPoints:
+    """A solver's x and y, and its own opinion of them. Nothing here is proved.
 
-    The pieces' norms are new variables, after the old. Also returns the new row of each old row.
+    If the `status` is `infeasible`, y is a ray. If it is `unbounded`, x is one.
     """
-    first, rows = program.zeros + program.scalars, len(program.rhs)
-    ends = first + np.cumsum([0, *program.second_order])
-    cones, short, added = [np.arange(*span) for span in itertools.pairwise(ends)], [], 0
-    while cones:
-        cone = cones.pop()
-        if len(cone) <= LONGEST_NORM + 1:
-            short.append(cone)
-            continue
-        pieces = np.array_split(cone[1:], -(-(len(cone) - 1) // LONGEST_NORM))
-        heads = rows + 2 * (added + np.arange(len(pieces)))  # each new variable gets two rows
-        short += [np.r_[head, piece] for head, piece in zip(heads, pieces)]
-        cones.append(np.r_[cone[0], heads + 1])
-        added += len(pieces)
-    if not added:
-        return program, np.arange(rows)
-    order = np.concatenate([np.arange(first), *short, np.arange(ends[-1], rows)])
-    matrix = sparse.block_diag([program.matrix, sparse.kron(sparse.eye_array(added), [[-1.0], [-1.0]])], "csr")
-    nested = ConicProgram(
-        np.r_[program.cost, np.zeros(added)],
-        sparse.csr_array(matrix)[order],
-        np.r_[program.rhs, np.zeros(2 * added)][order],
-        program.zeros,
-        program.scalars,
-        tuple(len(cone) for cone in short),
-        program.semidefinite,
-    )
-    return nested, np.argsort(order)[:rows]
+
+    status: Status
+    variables: Array | None = None
+    duals: Array | None = None
+    iterations: int = 0
+    memory: Any = None  # what else the solver wants for going on from here
+    posed: Result | None = None  # of the block SDP that stood for the program, if one did
+
+    def restored(self, restore: Callable[[Array, Array], tuple[Array, Array]], shape: tuple[int, int]) -> "ConicPoints":
+        """The points under an affine map of x and of y, for a matrix of this shape. A ray takes its linear part."""
+        origin = np.zeros(shape[1]), np.zeros(shape[0])
+        given = self.variables, self.duals
+        images = restore(*(zero if point is None else point for point, zero in zip(given, origin)))
+        if self.status in ("infeasible", "unbounded"):
+            shifts = restore(*origin)
+            images = images[0] - shifts[0], images[1] - shifts[1]
+        variables, duals = (None if point is None else image for point, image in zip(given, images))
+        return replace(self, variables=variables, duals=duals)

@@ -1,0 +1,88 @@
+"""Who finds the points of a conic program: SCS, a method of ours on a block SDP, or a solver of CVXPY's."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from sdplite.arrays import Array
+from sdplite.methods.scs_points import scs_points
+from sdplite.problems.conic.blocks import with_short_cones
+from sdplite.problems.conic.forms import InequalityForm, smaller_form
+from sdplite.problems.conic.program import ConicPoints, ConicProgram
+from sdplite.problems.result import Status
+from sdplite.problems.sdp import join_blocks
+from sdplite.solvers.run import Run
+from sdplite.solvers.sdp import solve_sdp
+
+OPPOSITE: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
+
+
+class Finder(ABC):
+    """Nothing that a finder says is trusted."""
+
+    name: str
+    is_rough = False  # its points lie on the boundary, and their error is as large as the accuracy allows
+    finest = 1e-13  # the best accuracy that is worth asking for
+
+    @abstractmethod
+    def find(self, program: ConicProgram, accuracy: float, run: Run, start: ConicPoints | None = None) -> ConicPoints:
+        """Points within the run's limits. `start` is an earlier answer for the same matrix and cones."""
+
+
+@dataclass(frozen=True)
+class SCSFinder(Finder):
+    most_iterations: float = math.inf  # in one call
+    name = "scs"
+    is_rough = True
+    finest = 1e-11
+
+    def find(self, program: ConicProgram, accuracy: float, run: Run, start: ConicPoints | None = None) -> ConicPoints:
+        iterations = int(min(self.most_iterations, run.max_iterations - run.iterations))
+        return scs_points(program, accuracy, start, run.seconds_left, iterations)
+
+
+@dataclass(frozen=True)
+class PosedFinder(Finder):
+    """`solve_sdp` with this method and these options, on the smaller form of the program."""
+
+    method: Any
+    options: dict[str, Any] = field(default_factory=dict)
+    name = "sdplite"
+
+    def find(self, program: ConicProgram, accuracy: float, run: Run, start: ConicPoints | None = None) -> ConicPoints:
+        nested, rows = with_short_cones(program)
+        form = smaller_form(nested)
+        sdp = form.sdp()
+        limits = {"time_limit": max(run.seconds_left, 1e-9), "max_iterations": run.max_iterations - run.iterations}
+        result = solve_sdp(sdp, method=self.method, tol=accuracy, progress=run.progress, **limits, **self.options)
+
+        status, matrix, multipliers = result.status, result.Y, result.multipliers
+        flat = None if matrix is None else join_blocks(matrix)
+        if status in OPPOSITE:
+            flat, multipliers = (None, result.ray) if status == "infeasible" else (result.ray, None)
+        # The SDP is a conic program too, with Y for x. In the inequality form it is the dual of the given one.
+        points = ConicPoints(status, flat, multipliers, result.iterations, posed=result)
+        shape = sdp.constraints, sdp.matrices.shape[1]
+        if swapped := isinstance(form, InequalityForm):
+            points = replace(points, status=OPPOSITE.get(status, status), variables=multipliers, duals=flat)
+
+        def restore(first: Array, second: Array) -> tuple[Array, Array]:
+            variables, duals = form.points(second, first) if swapped else form.points(first, second)
+            return variables[: len(program.cost)], duals[rows]
+
+        return points.restored(restore, shape[::-1] if swapped else shape)
+
+
+@dataclass(frozen=True)
+class InstalledFinder(Finder):
+    """A solver that CVXPY has installed, with its own options. They, and not `accuracy`, say how far it goes."""
+
+    name: str
+    options: dict[str, Any] = field(default_factory=dict)
+    finest = math.inf
+
+    def find(self, program: ConicProgram, accuracy: float, run: Run, start: ConicPoints | None = None) -> ConicPoints:
+        from sdplite.solvers.conic.installed import installed_points  # it needs CVXPY
+
+        return installed_points(program, self.name, self.options, run.seconds_left)

@@ -1,0 +1,221 @@
+"""The one loop for conic programs: find points, get anchors, prove, and tighten the accuracy."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sdplite.arrays import Array
+from sdplite.proofs.rounding import UNIT_ROUNDOFF
+from sdplite.problems.conic.auxiliary import DualPhaseOne, PhaseOne, Shifted, on_its_face
+from sdplite.problems.conic.presolve import WELL_SCALED, Presolve, balancing_exponents
+from sdplite.problems.conic.program import ConicPoints, ConicProgram
+from sdplite.problems.result import Result, Status, relative_gap
+from sdplite.proofs.conic import DualSide, PrimalSide
+from sdplite.solvers.conic.finders import Finder, SCSFinder
+from sdplite.solvers.conic.repair import Repair
+from sdplite.solvers.run import Run
+
+AIM = 0.6  # the share of tol that the next accuracy should give, if the gap falls in proportion
+ROUGH_STEP = 0.05  # the most that a rough finder is tightened at once: its gap is seldom in proportion
+MARGINS = (1.0, 0.1, 0.01, 1e-3)  # of an anchor, as shares of the mean eigenvalue of s or y. Tried in turn
+ANCHOR_ACCURACY = 1e-3
+ANCHOR_STEPS = 50
+SEARCH_ACCURACY = 1e-8  # for faces and rays, whose zeros must stand out
+SEARCH_STEPS = 2000  # of a rough finder
+EVALUATION = 32 * UNIT_ROUNDOFF  # of the objective's terms: the interval also holds a rounded evaluation at x
+
+
+class Search:
+    """Bounds for a program, from any number of finders in turn.
+
+    If the cost is a `logarithm`, as in a geometric program, `tol` is for the relative gap of its exponential.
+    """
+
+    def __init__(self, program: ConicProgram, tol: float, run: Run, logarithm: bool = False) -> None:
+        self.program, self.tol, self.run, self.logarithm = program, tol, run, logarithm
+        self.presolve = Presolve(program)
+        self.primal, self.dual = Repair(PrimalSide(program, self.presolve.tight)), Repair(DualSide(program))
+        self.latest = ConicPoints("stalled")  # the best that a finder has given, by its own opinion
+        self.posed: Result | None = None
+        self.method = ""
+        self.suspected: ConicPoints | None = None
+        self.rays: dict[Status, Array] = {}  # the proved ones
+        self._tried: set[tuple[str, str]] = set()
+        if not program.cost.any():
+            self.dual.offer(np.zeros(len(program.rhs)))
+        if not program.rhs.any():
+            self.primal.offer(np.zeros(len(program.cost)))
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        lower, upper = self.dual.best.value, self.primal.best.value
+        if self.primal.is_proved and self.program.cost.any():
+            terms = np.abs(self.program.cost) @ np.abs(self.primal.best.point)
+            slop = EVALUATION * (terms + abs(self.program.constant)) if terms else 0.0
+            return lower - slop, upper + slop
+        return lower, upper
+
+    @property
+    def gap(self) -> float:
+        lower, upper = self.interval
+        gap = relative_gap(lower, upper, self.program.zero_scale)
+        return upper - lower if self.logarithm else gap
+
+    @property
+    def verdict(self) -> Status | None:
+        """What is proved, if that settles the matter."""
+        if self.gap <= self.tol:
+            return "solved"
+        if self.primal.is_proved:
+            return "unbounded" if "unbounded" in self.rays else None
+        return "infeasible" if "infeasible" in self.rays else None
+
+    @property
+    def finished(self) -> bool:
+        return self.verdict is not None or self.run.ended_by is not None
+
+    def follow(self, finder: Finder, accuracy: float, once: bool = False) -> None:
+        """Ask the finder for ever more accurate points. With `once`, ask once, and seek no anchors."""
+        found = None
+        while not self.finished:
+            found = self._find(finder, self.presolve.program, accuracy, found)
+            points = self.presolve.restored(found)
+            self._note(finder, points)
+            if self._examine(finder, found, points) or once:
+                return
+            if self._rebalance(points):
+                found = None
+                continue
+            if found.status != "solved" or accuracy <= finder.finest:
+                return
+            if math.isinf(self.gap) and accuracy <= ROUGH_STEP * self.tol:
+                return  # without an anchor, accuracy alone seldom brings a proof
+            step = min(AIM * self.tol / self.gap, 0.5) or ROUGH_STEP
+            accuracy = max(accuracy * (max(step, ROUGH_STEP) if finder.is_rough else step), finder.finest)
+
+    def _find(
+        self, finder: Finder, program: ConicProgram, accuracy: float, start: ConicPoints | None = None
+    ) -> ConicPoints:
+        found = finder.find(program, accuracy, self.run, start)
+        self.run.iterations += found.iterations
+        self.run.interrupted |= found.status == "interrupted"
+        return found
+
+    def _note(self, finder: Finder, points: ConicPoints) -> None:
+        self.method, self.posed = (finder.name if points.posed is None else points.posed.method), points.posed
+        converged = ("solved", "approximate")
+        is_pair = points.variables is not None and points.status not in ("infeasible", "unbounded")
+        if is_pair and (points.status in converged or self.latest.status not in converged):
+            self.latest = points
+
+    def _first_time(self, finder: Finder, task: str) -> bool:
+        is_new = (finder.name, task) not in self._tried
+        self._tried.add((finder.name, task))
+        return is_new and not self.finished
+
+    def _examine(self, finder: Finder, found: ConicPoints, points: ConicPoints) -> bool:
+        """Prove what the points allow, by ever more costly means. Says whether the search is finished."""
+        if points.status in ("infeasible", "unbounded"):
+            self._offer_ray(finder, points)
+            points = ConicPoints("stalled")
+        sides = (self.primal, points.variables), (self.dual, points.duals)
+        failed = [(side, point) for side, point in sides if not side.offer(point)]
+        if not finder.is_rough and not self.finished:
+            failed = [(side, point) for side, point in failed if not side.offer_on_a_face(point) or not self.finished]
+        if failed and points.status in ("solved", "approximate") and self._first_time(finder, "anchors"):
+            self._find_anchors(finder, found, [side for side, _ in failed])
+            failed = [(side, point) for side, point in failed if not side.offer(point)]
+        for side, point in failed:
+            if not side.anchors and self._first_time(finder, type(side.side).__name__):
+                self._look_inside(finder, side)
+                side.offer(point)
+        lower, upper = self.interval
+        self.run.record(lower=lower, upper=upper)
+        return self.finished
+
+    def _find_anchors(self, finder: Finder, found: ConicPoints, sides: list[Repair]) -> None:
+        """Solve the program again, roughly, with a margin on the sides that need one."""
+        program, inside = self.presolve.program, self.presolve.program.cones.identity
+        if found.variables is None or found.duals is None:
+            return
+        means = [abs(inside @ vector) / (inside @ inside) or 1.0 for vector in (program.slack(found.variables), found.duals)]
+        if finder.is_rough:
+            finder = SCSFinder(ANCHOR_STEPS)
+        for margin in MARGINS if finder.is_rough else MARGINS[-1:]:
+            margins = (margin * mean * (side in sides) for side, mean in zip((self.primal, self.dual), means))
+            shifted = Shifted(program, *margins)
+            accuracy = ANCHOR_ACCURACY * margin if finder.is_rough else SEARCH_ACCURACY
+            anchors = self.presolve.restored(shifted.restored(self._find(finder, shifted.program, accuracy, found)))
+            sides = [side for side in sides if not side.offer_anchor(_point_of(side, anchors))]
+            if not sides or self.finished:
+                return
+
+    def _look_inside(self, finder: Finder, side: Repair) -> None:
+        """Find the side's innermost point, or a ray that shows that it has none."""
+        if finder.is_rough:
+            finder = SCSFinder(SEARCH_STEPS)
+        if side is self.primal and not side.is_proved and (face := on_its_face(self.program)) is not self.program:
+            presolve = Presolve(face)
+            points = presolve.restored(self._find(finder, presolve.program, SEARCH_ACCURACY))
+            if points.status == "infeasible":
+                self.suspected = self.suspected or ConicPoints("infeasible")
+            elif points.status != "unbounded":
+                side.offer_on_a_face(points.variables)
+        if self.finished or (side is self.dual and self._suspects("infeasible")):
+            return
+        phase_one = (DualPhaseOne if side is self.dual else PhaseOne)(self.presolve.program)
+        points = self.presolve.restored(phase_one.restored(self._find(finder, phase_one.program, SEARCH_ACCURACY)))
+        if points.status in ("infeasible", "unbounded"):
+            self._offer_ray(finder, points)
+        elif not side.offer_anchor(point := _point_of(side, points)):
+            side.offer_on_a_face(point, stay=True)
+
+    def _suspects(self, status: Status) -> bool:
+        return self.suspected is not None and self.suspected.status == status
+
+    def _offer_ray(self, finder: Finder, points: ConicPoints) -> None:
+        """A ray is a point of the program without its cost, or without its b, and is repaired like any other."""
+        status, is_dual = points.status, points.status == "infeasible"
+        if (self.primal if is_dual else self.dual).is_proved or status in self.rays:
+            return
+        if is_dual or not self._suspects("infeasible"):
+            self.suspected = points
+        side = Repair(
+            DualSide(self.program.without_cost()) if is_dual else PrimalSide(self.program.without_rhs(), self.presolve.tight)
+        )
+        if (ray := _point_of(side, points)) is None:
+            return
+        ray = ray / (np.abs(ray).max(initial=0) or 1.0)
+
+        def is_proved() -> bool:
+            # A contradiction must be exact: rounding alone can make dependent columns independent.
+            return side.best.value > 0 and side.best.certified == "exact" if is_dual else side.best.value < 0
+
+        for attempt in (side.offer, side.offer_rounded, side.offer_on_a_face):
+            if not is_proved():
+                side.best = Repair(side.side).best
+                attempt(ray)
+        if not is_proved() and self._first_time(finder, status):
+            shifted = Shifted(self.presolve.program.without_cost().without_rhs(), not is_dual, is_dual)
+            finder = SCSFinder(SEARCH_STEPS) if finder.is_rough else finder
+            anchors = shifted.restored(self._find(finder, shifted.program, ANCHOR_ACCURACY))
+            side.offer_anchor(_point_of(side, self.presolve.restored(replace(anchors, status=status))))
+            side.offer(ray)
+        if is_proved():
+            self.rays[status] = side.best.point
+
+    def _rebalance(self, points: ConicPoints) -> bool:
+        """Presolve once more, if the points show that second-order cones were scaled for the wrong size."""
+        if points.variables is None or points.status == "unbounded" or ("", "balance") in self._tried:
+            return False
+        exponents = balancing_exponents(self.program, self.program.slack(points.variables))
+        if np.abs(exponents - self.presolve.exponents).max(initial=0) <= WELL_SCALED:
+            return False
+        self._tried = {("", "balance")}
+        self.presolve = Presolve(self.program, points.variables)
+        return True
+
+
+def _point_of(side: Repair, points: ConicPoints) -> Array | None:
+    return points.duals if side.side.is_dual else points.variables
