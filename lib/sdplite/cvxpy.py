@@ -11,7 +11,6 @@ True
 """
 
 import inspect
-from dataclasses import replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -23,6 +22,7 @@ from sdplite.problems.conic.program import ConicProgram
 from sdplite.problems.result import Result
 from sdplite.proofs.conic_data import ExactProgram
 from sdplite.proofs.exponential import exp_above, exp_below
+from sdplite.solvers.conic.finders import InstalledFinder
 from sdplite.solvers.conic.solve import solve_conic
 
 try:
@@ -48,6 +48,8 @@ STATUSES = {
     "time_limit": settings.USER_LIMIT,
     "interrupted": settings.USER_LIMIT,
 }
+OURS = "auto", "interior-point", "scs", "sdd", "dd"
+SHARED_OPTIONS = "tol", "time_limit", "max_iterations", "progress"  # another solver gets all others
 SUSPICIONS = {"infeasible": settings.INFEASIBLE_INACCURATE, "unbounded": settings.UNBOUNDED_INACCURATE}
 
 
@@ -115,7 +117,15 @@ class SDPLite(ConicSolver):
 
     def __init__(self, method: Any = "auto") -> None:
         super().__init__()
-        self.method = method
+        self.method, self._installed = method, None
+        if isinstance(method, str) and ":" not in method:
+            if method.lower() in OURS:
+                self.method = method.lower()
+            elif method.upper() in (installed := installed_solvers()):
+                self._installed = method.upper()
+            else:
+                cause = "is not installed" if method.upper() in settings.SOLVERS else "is not known"
+                raise SolverError(f"The solver {method} {cause}: choose from {', '.join([*OURS, *installed])}.")
 
     def name(self) -> str:
         return "SDPLITE"
@@ -148,8 +158,11 @@ class SDPLite(ConicSolver):
         options = {name: value for name, value in solver_opts.items() if name != "use_quad_obj"}  # CVXPY's own
         if verbose:
             options.setdefault("progress", _print_row)
-        exact, sense = _exact_program(data), _users_sense(self)
-        return solve_conic(exact.program, self.method, logarithm=sense.logarithm, **options), exact, sense
+        exact, sense, method = _exact_program(data), _users_sense(self), self.method
+        if self._installed:
+            own = {name: options.pop(name) for name in list(options) if name not in SHARED_OPTIONS}
+            method = InstalledFinder(self._installed, own)
+        return solve_conic(exact.program, method, logarithm=sense.logarithm, **options), exact, sense
 
     def invert(self, solution: tuple[Result, ExactProgram, _Sense], inverse_data: dict[str, Any]) -> Solution:
         result, exact, sense = solution

@@ -13,6 +13,7 @@ from sdplite.problems.result import Status
 # By SCS's `status_val`. At a limit it reports its best guess: 2, −6 or −7.
 STATUSES: dict[int, Status] = {1: "solved", -1: "unbounded", -2: "infeasible", -5: "interrupted"}
 SHORTEST_TIME = 1e-6  # SCS takes a time limit of 0 for none
+VERY_SPARSE = 3  # entries in a row, up to which the plainest linear solver saves a quarter of the time
 SETTINGS: dict = {}
 
 
@@ -43,6 +44,8 @@ def scs_points(
     sizes = {"z": cones.zeros, "l": cones.scalars, "ep": cones.exponential}
     sizes_of_blocks = {"q": list(cones.second_order), "s": list(cones.semidefinite)}
     settings = {"eps_abs": accuracy, "eps_rel": accuracy, "max_iters": max(iterations, 1), "verbose": False} | SETTINGS
+    if hasattr(scs, "LinearSolver") and cones.semidefinite and matrix.nnz <= VERY_SPARSE * cones.rows:
+        settings["linear_solver"] = "qdldl"  # before SCS 3.3 it is the default
     if seconds < math.inf:
         settings["time_limit_secs"] = max(seconds, SHORTEST_TIME)
     if start is not None and start.memory is not None:

@@ -8,16 +8,15 @@ from sdplite.arrays import Array
 from sdplite.problems.conic.presolve import Presolve
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
 
-CLEARLY_INFEASIBLE = 1e-6  # a least t of phase one that a solver's error does not explain
+NOTHING = np.inf, ConicPoints("stalled"), ConicPoints("stalled")
 
 
 class Shifted:
-    """The program with s ≥ `primal_margin`·e and y ≥ `dual_margin`·e. Its solution is an anchor on both sides."""
+    """The program with margins: s and y stay in their cones when these are taken away. Its solution is two anchors."""
 
-    def __init__(self, given: ConicProgram, primal_margin: float, dual_margin: float) -> None:
-        inside = given.cones.identity
-        self._lift = dual_margin * inside
-        self.program = replace(given, rhs=given.rhs - primal_margin * inside, cost=given.cost + self._lift @ given.matrix)
+    def __init__(self, given: ConicProgram, primal_margin: Array, dual_margin: Array) -> None:
+        self._lift = dual_margin
+        self.program = replace(given, rhs=given.rhs - primal_margin, cost=given.cost + dual_margin @ given.matrix)
 
     def restored(self, points: ConicPoints) -> ConicPoints:
         return points if points.duals is None else replace(points, duals=points.duals + self._lift)
@@ -34,14 +33,13 @@ class PhaseOne:
         longer = given.without_cost().with_variable(given.rhs - inside, 1.0)
         self.program = longer.with_inequality(-longer.cost, 1.0)
 
-    def restored(self, points: ConicPoints) -> ConicPoints:
+    def read(self, points: ConicPoints) -> tuple[float, ConicPoints, ConicPoints]:
+        """t, and the point and the ray of the given program that go with it."""
         if points.variables is None or points.duals is None:
-            return ConicPoints("stalled")
-        variables, excess = points.variables[:-1], points.variables[-1]
-        ray = np.delete(points.duals, self._zeros)
-        if excess > CLEARLY_INFEASIBLE and points.status in ("solved", "approximate"):
-            return ConicPoints("infeasible", None, ray)
-        return ConicPoints("stalled", variables / (1 - excess) if excess < 1 else None)
+            return NOTHING
+        excess = points.variables[-1]
+        point = ConicPoints("stalled", points.variables[:-1] / (1 - excess))
+        return excess, point, ConicPoints("infeasible", None, np.delete(points.duals, self._zeros))
 
 
 class DualPhaseOne:
@@ -55,13 +53,12 @@ class DualPhaseOne:
         row = -(self._inside @ given.matrix + given.cost)
         self.program = replace(given.without_rhs(), cost=given.cost - row).with_inequality(row, 1.0)
 
-    def restored(self, points: ConicPoints) -> ConicPoints:
+    def read(self, points: ConicPoints) -> tuple[float, ConicPoints, ConicPoints]:
         if points.variables is None or points.duals is None:
-            return ConicPoints("stalled")
+            return NOTHING
         duals, excess = np.delete(points.duals, self._zeros), points.duals[self._zeros] - 1
-        if excess > CLEARLY_INFEASIBLE and points.status in ("solved", "approximate"):
-            return ConicPoints("unbounded", points.variables)
-        return ConicPoints("stalled", None, (duals - excess * self._inside) / (1 - excess) if excess < 1 else None)
+        point = ConicPoints("stalled", None, (duals - excess * self._inside) / (1 - excess))
+        return excess, point, ConicPoints("unbounded", points.variables)
 
 
 def _typical(data: Array) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 
 from sdplite.arrays import Array
 
+LEAST_MEAN = 1e-3  # of the largest, for a cone in which a vector is 0
 INSIDE_EXPONENTIAL = (-1.0, 0.5, 1.25)  # well inside both the exponential cone and its dual
 
 
@@ -78,6 +79,14 @@ class Cones:
     def block_sizes(self) -> tuple[int, ...]:
         """Of a block matrix that stands for s, with an arrow for each second-order cone."""
         return (*([-self.scalars] if self.scalars else []), *self.second_order, *self.semidefinite)
+
+    def averaged(self, vector: Array) -> Array:
+        """The multiple of e that has the vector's mean eigenvalue in each cone. Scalars count as one, and so do triples."""
+        starts = np.r_[0, self.heads[:-1], self.triangles]
+        cone = np.searchsorted(starts, np.arange(self.rows), side="right") - 1
+        inside = self.identity
+        means = np.abs(np.bincount(cone, inside * vector)) / np.maximum(np.bincount(cone, inside * inside), 1)
+        return inside * np.maximum(means, LEAST_MEAN * (means.max(initial=0) or 1.0))[cone]
 
     def sizes(self, vector: Array) -> Array:
         """How large each entry could be, going by its cone: s₀ in a second-order cone, and √(SᵢᵢSⱼⱼ) in a matrix."""

@@ -20,6 +20,7 @@ class Form(Protocol):
     program: ConicProgram
     unknowns: int  # of an interior-point step
 
+    @property
     def sdp(self) -> BlockSDP: ...
 
     def points(self, primal: Array, multipliers: Array) -> tuple[Array, Array]:
@@ -52,6 +53,7 @@ class InequalityForm:
     def spread(self) -> sparse.csr_array:
         return spreading(self.program.cones)
 
+    @cached_property
     def sdp(self) -> BlockSDP:
         program, cones = self.program, self.program.cones
         rows = -sparse.vstack([sparse.csr_array(program.rhs[None]), program.matrix.T], format="csr")
@@ -108,6 +110,7 @@ class MatrixForm:
         gather = gathering(self.program.cones)
         return gather if self.averaging is None else self.averaging @ gather
 
+    @cached_property
     def sdp(self) -> BlockSDP:
         program, gather = self.program, self.gather
         own = sparse.vstack([sparse.csr_array((1, gather.shape[1])), gather[self.other_rows]], format="csr")

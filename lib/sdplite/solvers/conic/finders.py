@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sdplite.arrays import Array
+from sdplite.arrays import Array
 from sdplite.methods.scs_points import scs_points
 from sdplite.problems.conic.blocks import with_short_cones
-from sdplite.problems.conic.forms import InequalityForm, smaller_form
+from sdplite.problems.conic.forms import Form, InequalityForm, smaller_form
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
 from sdplite.problems.result import Status
 from sdplite.problems.sdp import join_blocks
@@ -29,6 +30,10 @@ class Finder(ABC):
     def find(self, program: ConicProgram, accuracy: float, run: Run, start: ConicPoints | None = None) -> ConicPoints:
         """Points within the run's limits. `start` is an earlier answer for the same matrix and cones."""
 
+    def limited(self, iterations: int) -> "Finder":
+        """For a side task. Only a rough finder needs a limit."""
+        return self
+
 
 @dataclass(frozen=True)
 class SCSFinder(Finder):
@@ -41,19 +46,29 @@ class SCSFinder(Finder):
         iterations = int(min(self.most_iterations, run.max_iterations - run.iterations))
         return scs_points(program, accuracy, start, run.seconds_left, iterations)
 
+    def limited(self, iterations: int) -> Finder:
+        return SCSFinder(min(self.most_iterations, iterations))
 
-@dataclass(frozen=True)
+
+@dataclass(eq=False)
 class PosedFinder(Finder):
     """`solve_sdp` with this method and these options, on the smaller form of the program."""
 
     method: Any
     options: dict[str, Any] = field(default_factory=dict)
+    _last: tuple[ConicProgram, Form, Array] | None = None
     name = "sdplite"
 
+    def pose(self, program: ConicProgram) -> tuple[Form, Array]:
+        """The form, and where the program's rows are in the form's own program."""
+        if self._last is None or self._last[0] is not program:
+            nested, rows = with_short_cones(program)
+            self._last = program, smaller_form(nested), rows
+        return self._last[1:]
+
     def find(self, program: ConicProgram, accuracy: float, run: Run, start: ConicPoints | None = None) -> ConicPoints:
-        nested, rows = with_short_cones(program)
-        form = smaller_form(nested)
-        sdp = form.sdp()
+        form, rows = self.pose(program)
+        sdp = form.sdp
         limits = {"time_limit": max(run.seconds_left, 1e-9), "max_iterations": run.max_iterations - run.iterations}
         result = solve_sdp(sdp, method=self.method, tol=accuracy, progress=run.progress, **limits, **self.options)
 

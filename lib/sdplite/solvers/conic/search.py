@@ -10,19 +10,24 @@ from sdplite.proofs.rounding import UNIT_ROUNDOFF
 from sdplite.problems.conic.auxiliary import DualPhaseOne, PhaseOne, Shifted, on_its_face
 from sdplite.problems.conic.presolve import WELL_SCALED, Presolve, balancing_exponents
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
-from sdplite.problems.result import Result, Status, relative_gap
+from sdplite.problems.result import Certified, Result, Status, relative_gap
 from sdplite.proofs.conic import DualSide, PrimalSide
-from sdplite.solvers.conic.finders import Finder, SCSFinder
+from sdplite.solvers.conic.finders import Finder
 from sdplite.solvers.conic.repair import Repair
 from sdplite.solvers.run import Run
 
+CONVERGED = ("solved", "approximate")
 AIM = 0.6  # the share of tol that the next accuracy should give, if the gap falls in proportion
+IDLE_STEP = 0.2  # for an accuracy that the last points already had
 ROUGH_STEP = 0.05  # the most that a rough finder is tightened at once: its gap is seldom in proportion
-MARGINS = (1.0, 0.1, 0.01, 1e-3)  # of an anchor, as shares of the mean eigenvalue of s or y. Tried in turn
-ANCHOR_ACCURACY = 1e-3
-ANCHOR_STEPS = 50
+# An anchor's margin as a share of the mean eigenvalue of s or y, and the steps that SCS gets for it. Tried in turn.
+ANCHOR_TRIES = ((0.3, 25), (0.1, 50))
+SMALL_MARGIN = 1e-3  # for a finder that is accurate
+ANCHOR_ACCURACY = 1e-3  # for a margin of 1
 SEARCH_ACCURACY = 1e-8  # for faces and rays, whose zeros must stand out
 SEARCH_STEPS = 2000  # of a rough finder
+CLEARLY_INFEASIBLE = 1e-6  # a least t of phase one that a solver's error does not explain
+NO_EXCESS = 1e-9  # and one that it does
 EVALUATION = 32 * UNIT_ROUNDOFF  # of the objective's terms: the interval also holds a rounded evaluation at x
 
 
@@ -39,8 +44,9 @@ class Search:
         self.latest = ConicPoints("stalled")  # the best that a finder has given, by its own opinion
         self.posed: Result | None = None
         self.method = ""
-        self.suspected: ConicPoints | None = None
+        self._suspicions: dict[str, ConicPoints] = {}
         self.rays: dict[Status, Array] = {}  # the proved ones
+        self.ray_certified: Certified = "exact"
         self._tried: set[tuple[str, str]] = set()
         if not program.cost.any():
             self.dual.offer(np.zeros(len(program.rhs)))
@@ -72,6 +78,14 @@ class Search:
         return "infeasible" if "infeasible" in self.rays else None
 
     @property
+    def suspected(self) -> ConicPoints | None:
+        """A ray that a finder has reported, and that no proved point refutes."""
+        for status, side in (("infeasible", self.primal), ("unbounded", self.dual)):
+            if status in self._suspicions and not side.is_proved:
+                return self._suspicions[status]
+        return None
+
+    @property
     def finished(self) -> bool:
         return self.verdict is not None or self.run.ended_by is not None
 
@@ -79,7 +93,10 @@ class Search:
         """Ask the finder for ever more accurate points. With `once`, ask once, and seek no anchors."""
         found = None
         while not self.finished:
-            found = self._find(finder, self.presolve.program, accuracy, found)
+            found = self._find(finder, self.presolve.program, accuracy, start := found)
+            if start is not None and start.memory is not None and not found.iterations and accuracy > finder.finest:
+                accuracy *= IDLE_STEP
+                continue
             points = self.presolve.restored(found)
             self._note(finder, points)
             if self._examine(finder, found, points) or once:
@@ -104,9 +121,8 @@ class Search:
 
     def _note(self, finder: Finder, points: ConicPoints) -> None:
         self.method, self.posed = (finder.name if points.posed is None else points.posed.method), points.posed
-        converged = ("solved", "approximate")
         is_pair = points.variables is not None and points.status not in ("infeasible", "unbounded")
-        if is_pair and (points.status in converged or self.latest.status not in converged):
+        if is_pair and (points.status in CONVERGED or self.latest.status not in CONVERGED):
             self.latest = points
 
     def _first_time(self, finder: Finder, task: str) -> bool:
@@ -123,7 +139,7 @@ class Search:
         failed = [(side, point) for side, point in sides if not side.offer(point)]
         if not finder.is_rough and not self.finished:
             failed = [(side, point) for side, point in failed if not side.offer_on_a_face(point) or not self.finished]
-        if failed and points.status in ("solved", "approximate") and self._first_time(finder, "anchors"):
+        if failed and points.posed is None and points.status in CONVERGED and self._first_time(finder, "anchors"):
             self._find_anchors(finder, found, [side for side, _ in failed])
             failed = [(side, point) for side, point in failed if not side.offer(point)]
         for side, point in failed:
@@ -136,51 +152,54 @@ class Search:
 
     def _find_anchors(self, finder: Finder, found: ConicPoints, sides: list[Repair]) -> None:
         """Solve the program again, roughly, with a margin on the sides that need one."""
-        program, inside = self.presolve.program, self.presolve.program.cones.identity
         if found.variables is None or found.duals is None:
             return
-        means = [abs(inside @ vector) / (inside @ inside) or 1.0 for vector in (program.slack(found.variables), found.duals)]
-        if finder.is_rough:
-            finder = SCSFinder(ANCHOR_STEPS)
-        for margin in MARGINS if finder.is_rough else MARGINS[-1:]:
+        program = self.presolve.program
+        means = [program.cones.averaged(vector) for vector in (program.slack(found.variables), found.duals)]
+        for margin, steps in ANCHOR_TRIES if finder.is_rough else [(SMALL_MARGIN, 0)]:
             margins = (margin * mean * (side in sides) for side, mean in zip((self.primal, self.dual), means))
             shifted = Shifted(program, *margins)
-            accuracy = ANCHOR_ACCURACY * margin if finder.is_rough else SEARCH_ACCURACY
-            anchors = self.presolve.restored(shifted.restored(self._find(finder, shifted.program, accuracy, found)))
+            found = self._find(finder.limited(steps), shifted.program, ANCHOR_ACCURACY * margin, found)
+            anchors = self.presolve.restored(shifted.restored(found))
             sides = [side for side in sides if not side.offer_anchor(_point_of(side, anchors))]
             if not sides or self.finished:
                 return
 
     def _look_inside(self, finder: Finder, side: Repair) -> None:
         """Find the side's innermost point, or a ray that shows that it has none."""
-        if finder.is_rough:
-            finder = SCSFinder(SEARCH_STEPS)
+        finder = finder.limited(SEARCH_STEPS)
         if side is self.primal and not side.is_proved and (face := on_its_face(self.program)) is not self.program:
             presolve = Presolve(face)
             points = presolve.restored(self._find(finder, presolve.program, SEARCH_ACCURACY))
             if points.status == "infeasible":
-                self.suspected = self.suspected or ConicPoints("infeasible")
+                self._suspicions.setdefault("infeasible", ConicPoints("infeasible"))
             elif points.status != "unbounded":
                 side.offer_on_a_face(points.variables)
-        if self.finished or (side is self.dual and self._suspects("infeasible")):
+        if self.finished or (side is self.dual and "infeasible" in self._suspicions and not self.primal.is_proved):
             return
         phase_one = (DualPhaseOne if side is self.dual else PhaseOne)(self.presolve.program)
-        points = self.presolve.restored(phase_one.restored(self._find(finder, phase_one.program, SEARCH_ACCURACY)))
-        if points.status in ("infeasible", "unbounded"):
-            self._offer_ray(finder, points)
-        elif not side.offer_anchor(point := _point_of(side, points)):
-            side.offer_on_a_face(point, stay=True)
-
-    def _suspects(self, status: Status) -> bool:
-        return self.suspected is not None and self.suspected.status == status
+        found = None
+        for accuracy in (ANCHOR_ACCURACY, SEARCH_ACCURACY) if finder.is_rough else (SEARCH_ACCURACY,):
+            found = self._find(finder, phase_one.program, accuracy, found)
+            excess, point, ray = phase_one.read(found)
+            point = _point_of(side, self.presolve.restored(point))
+            if side.offer_anchor(point) or self.finished:
+                return
+        if excess <= CLEARLY_INFEASIBLE and side.offer_on_a_face(point, stay=True):
+            return
+        # Points that a solver calls optimal outweigh a slight excess.
+        if excess > (CLEARLY_INFEASIBLE if self.latest.status in CONVERGED else NO_EXCESS):
+            if found is not None and found.status in CONVERGED:
+                self._offer_ray(finder, self.presolve.restored(ray))
+        elif side is self.primal and not self.program.cost.any() and self.latest.status not in CONVERGED:
+            self.latest = ConicPoints("approximate", point, self.dual.best.point)
 
     def _offer_ray(self, finder: Finder, points: ConicPoints) -> None:
         """A ray is a point of the program without its cost, or without its b, and is repaired like any other."""
         status, is_dual = points.status, points.status == "infeasible"
         if (self.primal if is_dual else self.dual).is_proved or status in self.rays:
             return
-        if is_dual or not self._suspects("infeasible"):
-            self.suspected = points
+        self._suspicions[status] = points
         side = Repair(
             DualSide(self.program.without_cost()) if is_dual else PrimalSide(self.program.without_rhs(), self.presolve.tight)
         )
@@ -197,13 +216,13 @@ class Search:
                 side.best = Repair(side.side).best
                 attempt(ray)
         if not is_proved() and self._first_time(finder, status):
-            shifted = Shifted(self.presolve.program.without_cost().without_rhs(), not is_dual, is_dual)
-            finder = SCSFinder(SEARCH_STEPS) if finder.is_rough else finder
-            anchors = shifted.restored(self._find(finder, shifted.program, ANCHOR_ACCURACY))
+            cone, inside = self.presolve.program.without_cost().without_rhs(), self.presolve.program.cones.identity
+            shifted = Shifted(cone, inside * (not is_dual), inside * is_dual)
+            anchors = shifted.restored(self._find(finder.limited(SEARCH_STEPS), shifted.program, ANCHOR_ACCURACY))
             side.offer_anchor(_point_of(side, self.presolve.restored(replace(anchors, status=status))))
             side.offer(ray)
         if is_proved():
-            self.rays[status] = side.best.point
+            self.rays[status], self.ray_certified = side.best.point, side.best.certified
 
     def _rebalance(self, points: ConicPoints) -> bool:
         """Presolve once more, if the points show that second-order cones were scaled for the wrong size."""

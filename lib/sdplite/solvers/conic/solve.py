@@ -1,4 +1,4 @@
-"""`solve_conic`: which finders to follow, and the result of it all."""
+"""`solve_conic`: a conic program, with a proved interval or a checked reason why not."""
 
 import math
 from dataclasses import dataclass
@@ -7,26 +7,20 @@ from typing import Any
 import numpy as np
 
 from sdplite.arrays import Array
-from sdplite.linalg.blas import one_blas_thread
-from sdplite.problems.conic.blocks import with_short_cones
-from sdplite.problems.conic.forms import smaller_form
 from sdplite.problems.conic.program import ConicProgram
-from sdplite.problems.errors import InputError
-from sdplite.problems.result import Result, Status
-from sdplite.solvers.conic.finders import Finder, InstalledFinder, PosedFinder, SCSFinder
-from sdplite.solvers.conic.search import Search
+from sdplite.problems.result import Certified, Result, Status
+from sdplite.solvers.conic.plan import USUAL_TOL, follow_method
+from sdplite.solvers.conic.search import CONVERGED, Search
 from sdplite.solvers.options import checked_run, require_moderate
 from sdplite.solvers.run import Progress
-
-POLISHED = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class ConicSolution:
     """x and y, as far as they were found. For a program that is or seems infeasible, `duals` is the ray.
 
-    `suspected` is `infeasible` or `unbounded` if the run stalled with such a ray, but without a proof. `posed` is the
-    result of the block SDP that stood for the program, if one did.
+    `suspected` is `infeasible` or `unbounded` if the run stalled with signs of that, but without a proof. `posed` is
+    the result of the block SDP that stood for the program, if one did.
     """
 
     variables: Array | None = None
@@ -35,43 +29,56 @@ class ConicSolution:
     posed: Result | None = None
 
 
-def _result(search: Search) -> Result:
-    run, program, latest = search.run, search.program, search.latest
-    suspected = search.suspected
-    if suspected is not None and (search.primal if suspected.status == "infeasible" else search.dual).is_proved:
-        suspected = None
-    converged = latest.status in ("solved", "approximate") and suspected is None
-    status: Status = search.verdict or run.ended_by or ("approximate" if converged else "stalled")
-    if status == "stalled" and suspected is None and latest.status == "iteration_limit":
-        status = "iteration_limit"
+def _status(search: Search) -> Status:
+    if settled := search.verdict or search.run.ended_by:
+        return settled
+    if search.suspected is not None:
+        return "stalled"
+    if search.latest.status in CONVERGED:
+        return "approximate"
+    return search.latest.status if search.latest.status in ("iteration_limit", "time_limit") else "stalled"
+
+
+def _solution(search: Search, status: Status) -> ConicSolution:
+    """The proved points, unless the gap is open: then they may be mere anchors, and the finder's own are better."""
+    latest, suspected = search.latest, search.suspected
     variables, duals = search.primal.best.point, search.dual.best.point
+    if status in ("infeasible", "unbounded"):
+        return ConicSolution(None, search.rays[status] if status == "infeasible" else None, None, search.posed)
+    if status == "stalled" and suspected is not None:
+        return ConicSolution(None, suspected.duals, suspected.status, search.posed)
+    if status != "solved" and latest.variables is not None:
+        variables, duals = latest.variables, duals if latest.duals is None else latest.duals
+    return ConicSolution(variables, duals, None, search.posed)
+
+
+def _certified(search: Search, status: Status) -> Certified:
     if status == "infeasible":
-        variables, duals = None, search.rays[status]
-    elif status == "unbounded":
-        variables = duals = None
-    elif status == "stalled" and suspected is not None:
-        variables, duals = None, suspected.duals
-    elif status != "solved":
-        variables = variables if latest.variables is None else latest.variables
-        duals = duals if latest.duals is None else latest.duals
-    lower, upper = search.interval
-    kinds = {side.best.certified for side in (search.primal, search.dual) if side.is_proved}
-    certified = "conditional" if "conditional" in kinds else "exact" if kinds or search.verdict else "no"
-    return Result(
-        method=search.method,
-        status=status,
-        lower=float(lower),
-        upper=float(upper),
-        gap=search.gap,
-        tol=search.tol,
-        certified=certified,
-        residual=math.nan,
-        objective=math.nan if variables is None else float(program.cost @ variables + program.constant),
-        iterations=run.iterations,
-        seconds=run.seconds,
-        solution=ConicSolution(variables, duals, suspected and suspected.status, search.posed),
-        trace=run.trace,
-    )
+        return "exact"
+    kinds = {search.primal.best.certified, search.ray_certified if status == "unbounded" else search.dual.best.certified}
+    return "no" if "no" in kinds else "conditional" if "conditional" in kinds else "exact"
+
+
+def _message(search: Search, status: Status) -> str:
+    notes = []
+    if status == "stalled" and search.suspected is not None:
+        notes.append(f"the model seems {search.suspected.status}, but that is not proved")
+    elif status in ("approximate", "stalled"):
+        sides = {"the model": search.primal, "its dual": search.dual}
+        if lacking := " or of ".join(name for name, side in sides.items() if not side.is_proved):
+            notes.append(f"no feasible point of {lacking} is proved: there may be no strictly feasible one")
+        notes.append("the gap did not close, so the value may be wrong")
+    if "conditional" in (search.primal.best.certified, search.dual.best.certified):
+        notes.append("the proof leaves out equations, or variables, that repeat a combination of others to 14 digits")
+    return "; ".join(notes)
+
+
+def _residual(program: ConicProgram, variables: Array) -> float:
+    """The largest violation of an equation or a scalar inequality, relative to the size of its data."""
+    linear, zeros = program.cones.linear, program.cones.zeros
+    slack = program.slack(variables)[:linear]
+    sizes = np.maximum(abs(program.matrix[:linear]).sum(axis=1), np.abs(program.rhs[:linear]))
+    return float((np.r_[np.abs(slack[:zeros]), -slack[zeros:]] / np.where(sizes > 0, sizes, 1)).max(initial=0))
 
 
 def solve_conic(
@@ -85,22 +92,30 @@ def solve_conic(
     progress: Progress | None = None,
     **options: Any,
 ) -> Result:
-    run = checked_run(tol or 0.1, max_iterations, time_limit, progress)
-    with run.catching_interrupts(), np.errstate(all="ignore"):
-        search = Search(program, tol or 1e-5, run, logarithm)
-        if method == "auto":
-            reduced = search.presolve.program
-            method = "scs" if program.cones.exponential or smaller_form(with_short_cones(reduced)[0]).unknowns > 2500 else "interior-point"
-        if method == "scs":
-            search.tol = tol or 1e-4
-            if tol is None and len(program.rhs) < 1000:
-                search.follow(SCSFinder(2000), POLISHED, once=True)
-            search.follow(SCSFinder(), search.tol)
-        elif method.isupper():
-            search.follow(InstalledFinder(method, options), search.tol)
-        else:
-            finder = PosedFinder(method, options)
-            if tol is None:
-                search.follow(finder, POLISHED, once=True)
-            search.follow(finder, search.tol)
-    return _result(search)
+    """Bound the program's minimum from both sides. `method` is a `Finder`, or one of `solve_sdp` with its `options`."""
+    wanted = USUAL_TOL if tol is None else tol
+    run = checked_run(wanted, max_iterations, time_limit, progress)
+    require_moderate("model", program.matrix.data, program.rhs, program.cost)
+    with run.catching_interrupts(), np.errstate(all="ignore"):  # an overflow fails a proof
+        search = Search(program, wanted, run, logarithm)
+        follow_method(search, method, options, default_tol=tol is None)
+    status = _status(search)
+    solution = _solution(search, status)
+    lower, upper = (-math.inf, math.inf) if status in ("infeasible", "unbounded") else search.interval
+    variables = solution.variables
+    return Result(
+        method=search.method,
+        status=status,
+        lower=float(lower),
+        upper=float(upper),
+        gap=float(search.gap),
+        tol=search.tol,
+        certified=_certified(search, status),
+        residual=math.inf if variables is None else _residual(program, variables),
+        objective=math.nan if variables is None else float(program.cost @ variables + program.constant),
+        iterations=run.iterations,
+        seconds=run.seconds,
+        solution=solution,
+        trace=run.trace,
+        message=_message(search, status),
+    )

@@ -1,0 +1,86 @@
+"""Which finders a search follows for a `method`, and to what accuracy."""
+
+import inspect
+from typing import Any
+
+from sdplite.problems.conic.forms import Form
+from sdplite.problems.errors import InputError, require_choice
+from sdplite.problems.kinds import MAX_MEMORY
+from sdplite.solvers.conic.finders import Finder, PosedFinder, SCSFinder
+from sdplite.solvers.conic.search import CONVERGED, Search
+from sdplite.solvers.fixed_diagonal import fixed_diagonal
+from sdplite.solvers.sdp import solve_sdp
+
+USUAL_TOL, SCS_TOL = 1e-5, 1e-4
+POLISHED = 1e-9  # without a `tol`: a gap at which residuals are below 10⁻⁸, as code written for Clarabel expects
+POLISHED_ROWS, POLISHING_STEPS = 1000, 2500  # SCS goes that far on small programs, if it gets there soon
+FIRST_ROUND = 10  # times tol: SCS's first accuracy, so that there are anchors and bounds early
+RESCUE_STEPS = 2500  # that SCS gets after the interior-point method has stalled
+
+# For `auto`. Seconds on one core, fitted to the benchmark's families; only their ratio matters.
+SCHUR_SECONDS = 3e-10  # of an interior-point solve, per cube of its unknowns
+BLOCK_SECONDS = 1.5e-8  # and per cube of a matrix's order
+STEP_SECONDS = 5e-10, 3e-8  # of an SCS step, per cube of a matrix's order and per entry of A
+FEWEST_STEPS = 200  # fewer seldom bring SCS to a proof
+FEW_UNKNOWNS = 600  # up to here the interior-point method takes a fraction of a second
+MANY_UNKNOWNS = 4000  # from here SCS goes first even if they are equations, on which it is often slow
+SCHUR_BYTES = 24  # per square of the unknowns
+
+
+def _follow_scs(search: Search, polish: bool, steps: float = float("inf")) -> None:
+    if polish and len(search.program.rhs) <= POLISHED_ROWS:
+        search.follow(SCSFinder(POLISHING_STEPS), POLISHED, once=True)
+    search.follow(SCSFinder(steps), min(FIRST_ROUND * search.tol, 0.1))
+
+
+def _follow_posed(search: Search, finder: Finder, polish: bool) -> None:
+    if polish:
+        search.follow(finder, POLISHED, once=True)
+    search.follow(finder, search.tol)
+
+
+def _steps_for_scs(form: Form) -> int:
+    """The steps that SCS may try first: those that take half the interior-point method's time, or none."""
+    cones, unknowns = form.program.cones, form.unknowns
+    is_entrywise = 2 * (cones.triangles[0] - cones.zeros) >= unknowns  # mostly bounds and norms, which SCS is good at
+    cubes = sum(float(order) ** 3 for order in cones.semidefinite)
+    step = STEP_SECONDS[0] * cubes + STEP_SECONDS[1] * form.program.matrix.nnz
+    steps = int((SCHUR_SECONDS * unknowns**3 + BLOCK_SECONDS * cubes) / step / 2) if step else 0
+    return steps if steps >= FEWEST_STEPS and unknowns > (FEW_UNKNOWNS if is_entrywise else MANY_UNKNOWNS) else 0
+
+
+def _follow_auto(search: Search, options: dict[str, Any], default_tol: bool) -> None:
+    finder = PosedFinder("interior-point", options)
+    form = None if search.program.cones.exponential else finder.pose(search.presolve.program)[0]
+    if form is None or SCHUR_BYTES * form.unknowns**2 > 1e9 * options.get("max_memory", MAX_MEMORY):
+        search.tol = SCS_TOL if default_tol else search.tol
+        _follow_scs(search, default_tol)
+        return
+    if steps := _steps_for_scs(form):
+        _follow_scs(search, False, steps)
+    if search.finished:
+        return
+    if fixed_diagonal(form.sdp) is not None:
+        finder.method, default_tol = "auto", False
+    _follow_posed(search, finder, default_tol)
+    if not (steps or search.suspected or search.latest.status in CONVERGED):
+        _follow_scs(search, False, RESCUE_STEPS)
+
+
+def follow_method(search: Search, method: Any, options: dict[str, Any], default_tol: bool) -> None:
+    """`method` is a finder, or anything that `solve_sdp` takes, with its `options`."""
+    if isinstance(method, Finder):
+        search.follow(method, search.tol)
+        return
+    known = [name for name, part in inspect.signature(solve_sdp).parameters.items() if part.kind is part.KEYWORD_ONLY]
+    for name in options:
+        require_choice("option", name, [name for name in known if name != "method"])
+    if method == "auto" and not {"centering", "decrease_steps"} & options.keys():
+        _follow_auto(search, options, default_tol)
+    elif method == "scs":
+        search.tol = SCS_TOL if default_tol else search.tol
+        _follow_scs(search, default_tol)
+    elif search.program.cones.exponential:
+        raise InputError(f"the method {method!r} lacks the exponential cone, ExpCone: use 'scs' or a solver of CVXPY's")
+    else:
+        _follow_posed(search, PosedFinder(method, options), default_tol and method == "interior-point")
