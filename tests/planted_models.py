@@ -42,6 +42,7 @@ def linear(rng):
         factor = (1.0, -1.0, decimals(rng))[twist]
         rows[2], rhs[2] = factor * rows[0], factor * rhs[0]
     units, equations = 10.0 ** rng.integers(-3, 4, 3), rng.integers(2)
+    units[2] = units[rng.choice([0, 0, 2])]
     rows, rhs, x = rows * units[:, None], rhs * units, cp.Variable(count)
     limits = [rows[equations:] @ x <= rhs[equations:], x >= -7.3, x <= 9.1]
     limits += [rows[0] @ x == rhs[0]] * equations

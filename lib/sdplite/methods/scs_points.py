@@ -1,5 +1,7 @@
 """The call into SCS, the splitting conic solver of O'Donoghue, Chu, Parikh and Boyd (2016)."""
 
+import contextlib
+import io
 import math
 
 import numpy as np
@@ -14,7 +16,6 @@ from sdplite.problems.result import Status
 STATUSES: dict[int, Status] = {1: "solved", -1: "unbounded", -2: "infeasible", -5: "interrupted"}
 SHORTEST_TIME = 1e-6  # SCS takes a time limit of 0 for none
 VERY_SPARSE = 3  # entries in a row, up to which the plainest linear solver saves a quarter of the time
-SETTINGS: dict = {}
 
 
 def _row_scale(cones: Cones) -> Array:
@@ -43,7 +44,7 @@ def scs_points(
     data = {"A": matrix, "b": scale * program.rhs, "c": program.cost}
     sizes = {"z": cones.zeros, "l": cones.scalars, "ep": cones.exponential}
     sizes_of_blocks = {"q": list(cones.second_order), "s": list(cones.semidefinite)}
-    settings = {"eps_abs": accuracy, "eps_rel": accuracy, "max_iters": max(iterations, 1), "verbose": False} | SETTINGS
+    settings = {"eps_abs": accuracy, "eps_rel": accuracy, "max_iters": max(iterations, 1), "verbose": False}
     if hasattr(scs, "LinearSolver") and cones.semidefinite and matrix.nnz <= VERY_SPARSE * cones.rows:
         settings["linear_solver"] = "qdldl"  # before SCS 3.3 it is the default
     if seconds < math.inf:
@@ -51,7 +52,8 @@ def scs_points(
     if start is not None and start.memory is not None:
         data |= {name: start.memory[name] for name in "xys"}
         settings["scale"] = start.memory["info"]["scale"]  # the step size that it has learnt
-    found = scs.solve(data, sizes | sizes_of_blocks, **settings)
+    with contextlib.redirect_stdout(io.StringIO()):  # SCS prints warnings even if it is not verbose
+        found = scs.solve(data, sizes | sizes_of_blocks, **settings)
 
     steps = found["info"]["iter"]
     limit: Status = "iteration_limit" if steps >= iterations else "time_limit" if seconds < math.inf else "stalled"

@@ -63,7 +63,7 @@ def _follow_auto(search: Search, options: dict[str, Any], default_tol: bool) -> 
     if fixed_diagonal(form.sdp) is not None:
         finder.method, default_tol = "auto", False
     _follow_posed(search, finder, default_tol)
-    if not (steps or search.suspected or search.latest.status in CONVERGED):
+    if not (steps or search.suspected or search.nearest.status in CONVERGED):
         _follow_scs(search, False, RESCUE_STEPS)
 
 

@@ -13,7 +13,7 @@ from sdplite.proofs.rounding import Enclosure
 
 LEAST_SHARE = 1e-14  # of an anchor in a mixture: less is lost in rounding
 SHARE_PRECISION = 1.05  # the ratio to which the least share is found
-SPARE_SHARES = (1.02, 2.0, 30.0)  # multiples of it that are tried, since a proof needs some room
+SPARE_SHARES = (1.02, 2.0, 30.0, 1e3, 1e5)  # multiples of it that are tried, since a proof needs some room
 ANCHORS_ROOM = 1e-3  # of its own, that an anchor lends to a point for meeting the equations
 NEGLIGIBLE = (1e-10, 1e-7, 1e-5, 1e-3)  # guesses at how small, beside the largest, an entry is that should be 0
 ROUND_BITS = 20  # a ray with small whole ratios has them exactly after rounding to so many bits
@@ -25,7 +25,7 @@ class Repair:
     def __init__(self, side: Side) -> None:
         self.side, self._sign = side, 1 if side.is_dual else -1
         self.best = Bound(-self._sign * math.inf, None, "no")
-        self.anchors: list[Array] = []
+        self.anchors: list[tuple[Side, Array]] = []  # each with the face that it lies on
 
     @property
     def is_proved(self) -> bool:
@@ -35,30 +35,22 @@ class Repair:
         """Prove the point, or else its mixture with each anchor. Says whether any of these held."""
         if point is None:
             return False
-        if not self.anchors:
-            return self._keep(self.side.bound(point))
-        sizes = self.side.sizes(point) + ANCHORS_ROOM * self.side.sizes(self.anchors[-1])
-        if (solution := self.side.solution_near(point, sizes)) is None:
-            return False
-        held = [self._keep(self._mixed(solution.box.middle, anchor)) for anchor in self.anchors]
+        if self._keep(self.side.bound(point)):
+            return True
+        held = [self._keep(_mixed(side, point, anchor)) for side, anchor in self.anchors]
         return any(held)
 
-    def offer_anchor(self, point: Array | None) -> bool:
-        if point is None or (bound := self.side.bound(point)) is None:
-            return False
-        self.anchors.append(bound.point)
-        return self._keep(bound)
-
-    def offer_on_a_face(self, point: Array | None, stay: bool = False) -> bool:
-        """Take the point's small slacks for zeros. With `stay` it is an anchor, and all later proofs keep to its face."""
-        if point is None:
-            return False
-        for side in self._faces(point):
-            if self._keep(bound := side.bound(point)) and bound is not None:
-                if stay:
-                    self.side, self.anchors = side, [bound.point]
-                return True
+    def offer_anchor(self, point: Array | None, on_a_face: bool = False) -> bool:
+        """Keep the point as an anchor, if it is proved. `on_a_face`, its small slacks are taken for zeros."""
+        if point is not None:
+            for side in _faces(self.side, point) if on_a_face else [self.side]:
+                if (bound := side.bound(point)) is not None:
+                    self.anchors.append((side, bound.point))
+                    return self._keep(bound)
         return False
+
+    def offer_on_a_face(self, point: Array | None) -> bool:
+        return point is not None and any(self._keep(side.bound(point)) for side in _faces(self.side, point))
 
     def offer_rounded(self, ray: Array) -> bool:
         """Equations that depend on each other are proved exactly only by a point that meets them exactly."""
@@ -71,31 +63,35 @@ class Repair:
             self.best = bound
         return bound is not None
 
-    def _cone_vector(self, point: Array) -> Array:
-        return np.where(self.side.face, 0, point if self.side.is_dual else self.side.program.slack(point))
 
-    def _mixed(self, point: Array, anchor: Array) -> Bound | None:
-        """The bound of (1 − s)·point + s·anchor, for about the least s that is in the cones."""
-        own, anchors = self._cone_vector(point), self._cone_vector(anchor)
-        exact = np.zeros(len(own))
-        outside, inside = LEAST_SHARE, 1.0
-        while inside > SHARE_PRECISION * outside:
-            share = math.sqrt(outside * inside)
-            if in_cones(self.side.program.cones, Enclosure(own + share * (anchors - own), exact), self.side.is_dual):
-                inside = share
-            else:
-                outside = share
-        for share in (spare * inside for spare in SPARE_SHARES):
-            if share < 1 and (bound := self.side.bound(point + share * (anchor - point))) is not None:
-                return bound
+def _cone_vector(side: Side, point: Array) -> Array:
+    return np.where(side.face, 0, point if side.is_dual else side.program.slack(point))
+
+
+def _mixed(side: Side, point: Array, anchor: Array) -> Bound | None:
+    """The bound of (1 − s)·point + s·anchor, for about the least s that is in the cones."""
+    if (solution := side.solution_near(point, side.sizes(point) + ANCHORS_ROOM * side.sizes(anchor))) is None:
         return None
+    point = solution.box.middle
+    own, anchors = _cone_vector(side, point), _cone_vector(side, anchor)
+    outside, inside, exact = LEAST_SHARE, 1.0, np.zeros(len(own))
+    while inside > SHARE_PRECISION * outside:
+        share = math.sqrt(outside * inside)
+        if in_cones(side.program.cones, Enclosure(own + share * (anchors - own), exact), side.is_dual):
+            inside = share
+        else:
+            outside = share
+    for share in (spare * inside for spare in SPARE_SHARES):
+        if share < 1 and (bound := side.bound(point + share * (anchor - point))) is not None:
+            return bound
+    return None
 
-    def _faces(self, point: Array) -> Iterator[Side]:
-        side, program = self.side, self.side.program
-        sizes = np.abs(self._cone_vector(point))
-        largest = max(sizes.max(initial=0), np.abs(program.cost if side.is_dual else program.rhs).max(initial=0))
-        last = side.face
-        for negligible in NEGLIGIBLE:
-            face = program.cones.sizes(np.where(sizes > negligible * largest, sizes, 0)) == 0
-            if (face != last)[program.cones.zeros :].any():
-                yield type(side)(program, last := face)
+
+def _faces(side: Side, point: Array) -> Iterator[Side]:
+    """The side on ever smaller faces that the point may lie on."""
+    program, sizes, last = side.program, np.abs(_cone_vector(side, point)), side.face
+    largest = max(sizes.max(initial=0), np.abs(program.cost if side.is_dual else program.rhs).max(initial=0))
+    for negligible in NEGLIGIBLE:
+        face = program.cones.sizes(np.where(sizes > negligible * largest, sizes, 0)) == 0
+        if (face != last)[program.cones.zeros :].any():
+            yield type(side)(program, last := face)

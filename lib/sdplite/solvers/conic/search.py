@@ -17,6 +17,7 @@ from sdplite.solvers.conic.repair import Repair
 from sdplite.solvers.run import Run
 
 CONVERGED = ("solved", "approximate")
+RAYS = ("infeasible", "unbounded")
 AIM = 0.6  # the share of tol that the next accuracy should give, if the gap falls in proportion
 IDLE_STEP = 0.2  # for an accuracy that the last points already had
 ROUGH_STEP = 0.05  # the most that a rough finder is tightened at once: its gap is seldom in proportion
@@ -41,7 +42,7 @@ class Search:
         self.program, self.tol, self.run, self.logarithm = program, tol, run, logarithm
         self.presolve = Presolve(program)
         self.primal, self.dual = Repair(PrimalSide(program, self.presolve.tight)), Repair(DualSide(program))
-        self.latest = ConicPoints("stalled")  # the best that a finder has given, by its own opinion
+        self.nearest, self.nearest_error = ConicPoints("stalled"), math.inf  # the best points, as their finder says
         self.posed: Result | None = None
         self.method = ""
         self._suspicions: dict[str, ConicPoints] = {}
@@ -90,7 +91,7 @@ class Search:
         return self.verdict is not None or self.run.ended_by is not None
 
     def follow(self, finder: Finder, accuracy: float, once: bool = False) -> None:
-        """Ask the finder for ever more accurate points. With `once`, ask once, and seek no anchors."""
+        """Ask the finder for ever more accurate points, or just `once`."""
         found = None
         while not self.finished:
             found = self._find(finder, self.presolve.program, accuracy, start := found)
@@ -98,18 +99,20 @@ class Search:
                 accuracy *= IDLE_STEP
                 continue
             points = self.presolve.restored(found)
-            self._note(finder, points)
-            if self._examine(finder, found, points) or once:
+            self._note(finder, points, accuracy)
+            self._prove(finder, found, points, thorough=finder.is_rough or not once)
+            self.run.record(**dict(zip(("lower", "upper"), self.interval)))
+            if self.finished or once:
                 return
             if self._rebalance(points):
                 found = None
-                continue
-            if found.status != "solved" or accuracy <= finder.finest:
+            elif found.status != "solved" or accuracy <= finder.finest:
                 return
-            if math.isinf(self.gap) and accuracy <= ROUGH_STEP * self.tol:
+            elif math.isinf(self.gap) and accuracy <= self.tol:
                 return  # without an anchor, accuracy alone seldom brings a proof
-            step = min(AIM * self.tol / self.gap, 0.5) or ROUGH_STEP
-            accuracy = max(accuracy * (max(step, ROUGH_STEP) if finder.is_rough else step), finder.finest)
+            else:
+                step = min(AIM * self.tol / self.gap, 0.5) or ROUGH_STEP
+                accuracy = max(accuracy * (max(step, ROUGH_STEP) if finder.is_rough else step), finder.finest)
 
     def _find(
         self, finder: Finder, program: ConicProgram, accuracy: float, start: ConicPoints | None = None
@@ -119,36 +122,36 @@ class Search:
         self.run.interrupted |= found.status == "interrupted"
         return found
 
-    def _note(self, finder: Finder, points: ConicPoints) -> None:
+    def _note(self, finder: Finder, points: ConicPoints, accuracy: float) -> None:
         self.method, self.posed = (finder.name if points.posed is None else points.posed.method), points.posed
-        is_pair = points.variables is not None and points.status not in ("infeasible", "unbounded")
-        if is_pair and (points.status in CONVERGED or self.latest.status not in CONVERGED):
-            self.latest = points
+        error = accuracy if points.status in CONVERGED else math.inf
+        if points.variables is not None and points.status not in RAYS and error <= self.nearest_error:
+            self.nearest, self.nearest_error = points, error
 
     def _first_time(self, finder: Finder, task: str) -> bool:
         is_new = (finder.name, task) not in self._tried
         self._tried.add((finder.name, task))
         return is_new and not self.finished
 
-    def _examine(self, finder: Finder, found: ConicPoints, points: ConicPoints) -> bool:
-        """Prove what the points allow, by ever more costly means. Says whether the search is finished."""
-        if points.status in ("infeasible", "unbounded"):
+    def _prove(self, finder: Finder, found: ConicPoints, points: ConicPoints, thorough: bool) -> None:
+        """Prove what the points allow, by ever more costly means. Only a `thorough` proof solves further programs."""
+        if points.status in RAYS:
             self._offer_ray(finder, points)
             points = ConicPoints("stalled")
-        sides = (self.primal, points.variables), (self.dual, points.duals)
-        failed = [(side, point) for side, point in sides if not side.offer(point)]
-        if not finder.is_rough and not self.finished:
-            failed = [(side, point) for side, point in failed if not side.offer_on_a_face(point) or not self.finished]
+        failed = [side for side in (self.primal, self.dual) if not side.offer(_point_of(side, points))]
+        for side in failed:
+            if not finder.is_rough and not self.finished:
+                side.offer_on_a_face(_point_of(side, points))
+        if not thorough:
+            return
+        # `solve_sdp` has its own anchors.
         if failed and points.posed is None and points.status in CONVERGED and self._first_time(finder, "anchors"):
-            self._find_anchors(finder, found, [side for side, _ in failed])
-            failed = [(side, point) for side, point in failed if not side.offer(point)]
-        for side, point in failed:
-            if not side.anchors and self._first_time(finder, type(side.side).__name__):
+            self._find_anchors(finder, found, failed)
+            failed = [side for side in failed if not side.offer(_point_of(side, points))]
+        for side in failed:
+            if not side.anchors and self._first_time(finder, "dual" if side is self.dual else "primal"):
                 self._look_inside(finder, side)
-                side.offer(point)
-        lower, upper = self.interval
-        self.run.record(lower=lower, upper=upper)
-        return self.finished
+                side.offer(_point_of(side, points))
 
     def _find_anchors(self, finder: Finder, found: ConicPoints, sides: list[Repair]) -> None:
         """Solve the program again, roughly, with a margin on the sides that need one."""
@@ -185,14 +188,14 @@ class Search:
             point = _point_of(side, self.presolve.restored(point))
             if side.offer_anchor(point) or self.finished:
                 return
-        if excess <= CLEARLY_INFEASIBLE and side.offer_on_a_face(point, stay=True):
+        if excess <= CLEARLY_INFEASIBLE and side.offer_anchor(point, on_a_face=True):
             return
         # Points that a solver calls optimal outweigh a slight excess.
-        if excess > (CLEARLY_INFEASIBLE if self.latest.status in CONVERGED else NO_EXCESS):
+        if excess > (CLEARLY_INFEASIBLE if self.nearest.status in CONVERGED else NO_EXCESS):
             if found is not None and found.status in CONVERGED:
                 self._offer_ray(finder, self.presolve.restored(ray))
-        elif side is self.primal and not self.program.cost.any() and self.latest.status not in CONVERGED:
-            self.latest = ConicPoints("approximate", point, self.dual.best.point)
+        elif side is self.primal and not self.program.cost.any() and self.nearest.status not in CONVERGED:
+            self.nearest, self.nearest_error = ConicPoints("approximate", point, self.dual.best.point), self.tol
 
     def _offer_ray(self, finder: Finder, points: ConicPoints) -> None:
         """A ray is a point of the program without its cost, or without its b, and is repaired like any other."""

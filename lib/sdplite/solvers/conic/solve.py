@@ -9,10 +9,12 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.problems.conic.program import ConicProgram
 from sdplite.problems.result import Certified, Result, Status
-from sdplite.solvers.conic.plan import USUAL_TOL, follow_method
-from sdplite.solvers.conic.search import CONVERGED, Search
+from sdplite.solvers.conic.plan import POLISHED, USUAL_TOL, follow_method
+from sdplite.solvers.conic.search import CONVERGED, RAYS, Search
 from sdplite.solvers.options import checked_run, require_moderate
 from sdplite.solvers.run import Progress
+
+POLISHED_ERROR = 1e-7  # by which the objective of polished points may differ from their cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +36,29 @@ def _status(search: Search) -> Status:
         return settled
     if search.suspected is not None:
         return "stalled"
-    if search.latest.status in CONVERGED:
+    if search.nearest.status in CONVERGED:
         return "approximate"
-    return search.latest.status if search.latest.status in ("iteration_limit", "time_limit") else "stalled"
+    return search.nearest.status if search.nearest.status in ("iteration_limit", "time_limit") else "stalled"
+
+
+def _nearest_are_better(search: Search, status: Status) -> bool:
+    """While the gap is open, the proved points may be mere anchors. Once it is closed, polished points may be better."""
+    if (variables := search.nearest.variables) is None or status != "solved":
+        return variables is not None
+    (lower, upper), value = search.interval, search.program.cost @ variables + search.program.constant
+    room = POLISHED_ERROR * max(abs(value), abs(value - search.program.constant))
+    return search.nearest_error <= POLISHED < search.gap and lower + room < value < upper - room
 
 
 def _solution(search: Search, status: Status) -> ConicSolution:
-    """The proved points, unless the gap is open: then they may be mere anchors, and the finder's own are better."""
-    latest, suspected = search.latest, search.suspected
+    nearest, suspected = search.nearest, search.suspected
     variables, duals = search.primal.best.point, search.dual.best.point
-    if status in ("infeasible", "unbounded"):
+    if status in RAYS:
         return ConicSolution(None, search.rays[status] if status == "infeasible" else None, None, search.posed)
     if status == "stalled" and suspected is not None:
         return ConicSolution(None, suspected.duals, suspected.status, search.posed)
-    if status != "solved" and latest.variables is not None:
-        variables, duals = latest.variables, duals if latest.duals is None else latest.duals
+    if _nearest_are_better(search, status):
+        variables, duals = nearest.variables, duals if nearest.duals is None else nearest.duals
     return ConicSolution(variables, duals, None, search.posed)
 
 
@@ -101,7 +111,7 @@ def solve_conic(
         follow_method(search, method, options, default_tol=tol is None)
     status = _status(search)
     solution = _solution(search, status)
-    lower, upper = (-math.inf, math.inf) if status in ("infeasible", "unbounded") else search.interval
+    lower, upper = (-math.inf, math.inf) if status in RAYS else search.interval
     variables = solution.variables
     return Result(
         method=search.method,
