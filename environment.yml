@@ -16,6 +16,7 @@ dependencies:
   - platformdirs>=4.0
   - pooch>=1.8
   - scipy>=1.15
+  - scs>=3.2
   - threadpoolctl>=3.5
   - tqdm>=4.66
 variables:

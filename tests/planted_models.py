@@ -59,7 +59,11 @@ def eigenvalue(rng):
     X = cp.Variable((order, order), **{rng.choice(["symmetric", "hermitian"]): True})
     real = cp.real(X) if X.is_complex() else X
     least = Fraction(a) - Fraction(b) + min(order * Fraction(b), 0)
-    return cp.sum(cp.multiply(cost, real)), [X >> 0, weight * cp.trace(real) == trace], least * Fraction(trace) / Fraction(weight)
+    return (
+        cp.sum(cp.multiply(cost, real)),
+        [X >> 0, weight * cp.trace(real) == trace],
+        least * Fraction(trace) / Fraction(weight),
+    )
 
 
 def schur_complement(rng):

@@ -19,6 +19,7 @@ from scipy import sparse
 from sdplite.arrays import Array
 from sdplite.problems.conic.cones import Cones
 from sdplite.problems.conic.program import ConicProgram
+from sdplite.problems.errors import RefusalError
 from sdplite.problems.result import Result
 from sdplite.proofs.conic_data import ExactProgram
 from sdplite.proofs.exponential import exp_above, exp_below
@@ -53,6 +54,10 @@ SHARED_OPTIONS = "tol", "time_limit", "max_iterations", "progress"  # another so
 SUSPICIONS = {"infeasible": settings.INFEASIBLE_INACCURATE, "unbounded": settings.UNBOUNDED_INACCURATE}
 
 
+class _RefusalError(RefusalError, SolverError):
+    """Both ours and CVXPY's, so that a program may catch either."""
+
+
 class _Sense(NamedTuple):
     """How the user's objective comes from the conic program's minimum."""
 
@@ -70,7 +75,9 @@ def _users_sense(solver: "SDPLite") -> _Sense:
     frame = inspect.currentframe()
     while frame := frame and frame.f_back:
         if isinstance(chain := frame.f_locals.get("self"), Chain) and solver in chain.reductions:
-            return _Sense(*(any(isinstance(step, kind) for step in chain.reductions) for kind in (FlipObjective, Dgp2Dcp)))
+            return _Sense(
+                *(any(isinstance(step, kind) for step in chain.reductions) for kind in (FlipObjective, Dgp2Dcp))
+            )
     return _Sense()
 
 
@@ -162,7 +169,10 @@ class SDPLite(ConicSolver):
         if self._installed:
             own = {name: options.pop(name) for name in list(options) if name not in SHARED_OPTIONS}
             method = InstalledFinder(self._installed, own)
-        return solve_conic(exact.program, method, logarithm=sense.logarithm, **options), exact, sense
+        try:
+            return solve_conic(exact.program, method, logarithm=sense.logarithm, **options), exact, sense
+        except RefusalError as refusal:
+            raise _RefusalError(refusal.cause) from None
 
     def invert(self, solution: tuple[Result, ExactProgram, _Sense], inverse_data: dict[str, Any]) -> Solution:
         result, exact, sense = solution

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import math
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -44,7 +45,12 @@ def scs_points(
     data = {"A": matrix, "b": scale * program.rhs, "c": program.cost}
     sizes = {"z": cones.zeros, "l": cones.scalars, "ep": cones.exponential}
     sizes_of_blocks = {"q": list(cones.second_order), "s": list(cones.semidefinite)}
-    settings = {"eps_abs": accuracy, "eps_rel": accuracy, "max_iters": max(iterations, 1), "verbose": False}
+    settings: dict[str, Any] = {
+        "eps_abs": accuracy,
+        "eps_rel": accuracy,
+        "max_iters": max(iterations, 1),
+        "verbose": False,
+    }
     if hasattr(scs, "LinearSolver") and cones.semidefinite and matrix.nnz <= VERY_SPARSE * cones.rows:
         settings["linear_solver"] = "qdldl"  # before SCS 3.3 it is the default
     if seconds < math.inf:
@@ -53,7 +59,10 @@ def scs_points(
         data |= {name: start.memory[name] for name in "xys"}
         settings["scale"] = start.memory["info"]["scale"]  # the step size that it has learnt
     with contextlib.redirect_stdout(io.StringIO()):  # SCS prints warnings even if it is not verbose
-        found = scs.solve(data, sizes | sizes_of_blocks, **settings)
+        try:
+            found = scs.solve(data, sizes | sizes_of_blocks, **settings)
+        except ValueError:  # it could not factorise its linear system
+            return ConicPoints("stalled")
 
     steps = found["info"]["iter"]
     limit: Status = "iteration_limit" if steps >= iterations else "time_limit" if seconds < math.inf else "stalled"

@@ -4,7 +4,7 @@ import decimal
 import html
 import math
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from sdplite.arrays import Array
 from sdplite.moved import forwarder
@@ -22,7 +22,7 @@ Status = Literal[
     "stalled",
     "approximate",
 ]
-Certified = Literal["exact", "probabilistic", "no"]
+Certified = Literal["exact", "probabilistic", "conditional", "no"]  # from the strongest to the weakest
 Trace = dict[str, Array]
 
 FAILURE = 1e-9  # the chance that any Lanczos bound of one solve is wrong
@@ -36,6 +36,11 @@ class Bound:
     value: float
     point: Any
     certified: Certified = "exact"
+    by_chance: bool = False  # it is `conditional`, and rests on a Lanczos bound as well
+
+
+def weakest(*kinds: Certified) -> Certified:
+    return max(kinds, key=get_args(Certified).index)
 
 
 class CrossedBoundsError(ArithmeticError):

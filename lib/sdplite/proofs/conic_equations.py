@@ -19,7 +19,7 @@ from sdplite.proofs.redundancy import Dependence
 from sdplite.proofs.rounding import Enclosure, enclose_product, overestimate
 
 WEAKEST_PIVOT = 1e-3  # of an equation's largest term: a smaller one would have to move too far
-MOST_ROUNDS = 4  # errors can grow from round to round
+MOST_ROUNDS = 8  # errors can grow from round to round
 LARGEST_CORE = 9000  # equations whose Gram matrix may be formed, in 650 MB
 
 
@@ -104,19 +104,23 @@ def _solve_core(matrix: sparse.csr_array, rhs: Array, box: Enclosure, sizes: Arr
 
 
 def _enclose_solution(matrix: sparse.csr_array, rhs: Array, point: Array, sizes: Array) -> Enclosure | None:
-    box, rounds = Enclosure(np.where(sizes > 0, point, 0.0), np.zeros(len(point))), []
+    box = Enclosure(np.where(sizes > 0, point, 0.0), np.zeros(len(point)))
+    rounds: list[tuple[Array, Array, sparse.csr_array, Array]] = []
     if not (moves := sizes[matrix.indices] > 0).all():  # the terms of an unknown that is 0 drop out
         matrix = matrix.copy()
         matrix.data *= moves
         matrix.eliminate_zeros()
-        matrix, rhs = _without_repeats(matrix, rhs)
-    while len(rhs) and len(rounds) < MOST_ROUNDS:
+    has_repeats = True
+    while len(rhs):
         rows, columns, pivots = _own_unknowns(matrix, sizes)
-        if not len(rows):
+        if len(rows) and len(rounds) < MOST_ROUNDS:
+            others = np.delete(np.arange(len(rhs)), rows)
+            rounds.append((columns, pivots, matrix[rows] if len(others) else matrix, rhs[rows]))
+            matrix, rhs = matrix[others], rhs[others]
+        elif has_repeats:  # they are sought only now, among fewer equations
+            (matrix, rhs), has_repeats = _without_repeats(matrix, rhs), False
+        else:
             break
-        rounds.append((columns, pivots, matrix[rows], rhs[rows]))
-        others = np.delete(np.arange(len(rhs)), rows)
-        matrix, rhs = matrix[others], rhs[others]
     if len(rhs) and not _solve_core(matrix, rhs, box, sizes):
         return None
     for equations in reversed(rounds):  # a round's own unknowns are in no later round, nor in the core
@@ -128,8 +132,7 @@ class Equations:
     """matrix·v = rhs. The first `stated` of them are the problem's own, and only those may be taken as redundant."""
 
     def __init__(self, matrix: sparse.csr_array, rhs: Array, stated: int) -> None:
-        self._given, self._stated = (matrix, rhs), stated
-        self.matrix, self.rhs = _without_repeats(matrix, rhs)
+        self.matrix, self.rhs, self._stated = matrix, rhs, stated
 
     def solution_near(self, point: Array, sizes: Array) -> Solution | None:
         """Unknowns move in proportion to their `sizes`. Those of size 0 are set to 0. Any sizes give a true answer."""
@@ -142,12 +145,11 @@ class Equations:
     @cached_property
     def _independent(self) -> tuple[sparse.csr_array, Array] | None:
         """The equations without the redundant ones, if there are such. It depends on the data alone, not on a point."""
-        (matrix, rhs), stated = self._given, self._stated
+        matrix, rhs, stated = self.matrix, self.rhs, self._stated
         own, own_rhs = _without_repeats(matrix[:stated], rhs[:stated])
         if not len(own_rhs) or _is_too_large(own):
             return None
         redundant = Dependence(own, own_rhs, np.zeros(own.shape[1], np.int64)).redundant
         if not redundant.any():
             return None
-        kept = sparse.vstack([own[~redundant], matrix[stated:]], format="csr")
-        return _without_repeats(kept, np.r_[own_rhs[~redundant], rhs[stated:]])
+        return sparse.vstack([own[~redundant], matrix[stated:]], format="csr"), np.r_[own_rhs[~redundant], rhs[stated:]]

@@ -66,7 +66,7 @@ def _typical(data: Array) -> float:
 
 
 def on_its_face(program: ConicProgram) -> ConicProgram:
-    """The program with equations for the rows of matrices whose diagonal entry is forced to be 0, as long as there are any.
+    """The program with equations for each row of a matrix whose diagonal entry is forced to be 0.
 
     It has the same feasible x. Sums of squares with too many monomials are of this kind.
     """

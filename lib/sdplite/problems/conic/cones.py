@@ -81,7 +81,7 @@ class Cones:
         return (*([-self.scalars] if self.scalars else []), *self.second_order, *self.semidefinite)
 
     def averaged(self, vector: Array) -> Array:
-        """The multiple of e that has the vector's mean eigenvalue in each cone. Scalars count as one, and so do triples."""
+        """e times the vector's mean eigenvalue in each cone. All scalars count as one cone, and so do all triples."""
         starts = np.r_[0, self.heads[:-1], self.triangles]
         cone = np.searchsorted(starts, np.arange(self.rows), side="right") - 1
         inside = self.identity

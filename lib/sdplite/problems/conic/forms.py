@@ -76,7 +76,8 @@ def _pivots(program: ConicProgram, cone_rows: Array) -> tuple[Array, Array]:
     alone_in_column = (np.bincount(columns)[columns] == 1) & (np.bincount(rows, taken[columns])[rows] == 0)
     chosen = np.flatnonzero(alone_in_row | alone_in_column)[::-1]  # semidefinite rows first: they leave sparse data
     for names in (columns, rows):
-        chosen = chosen[np.unique(names[chosen], return_index=True)[1]]
+        if np.bincount(names[chosen], minlength=1).max() > 1:
+            chosen = chosen[np.unique(names[chosen], return_index=True)[1]]
     return cone_rows[rows[chosen]], columns[chosen]
 
 
@@ -90,7 +91,9 @@ class MatrixForm:
     def __init__(self, program: ConicProgram) -> None:
         self.program, matrix = program, program.matrix
         needed, self.averaging = hermitian_twins(program)
-        self.pivot_rows, self.solved = _pivots(program, program.cones.zeros + np.flatnonzero(needed[program.cones.zeros :]))
+        self.pivot_rows, self.solved = _pivots(
+            program, program.cones.zeros + np.flatnonzero(needed[program.cones.zeros :])
+        )
         needed[self.pivot_rows] = False
         self.other_rows = np.flatnonzero(needed)
         self.pivots = matrix[self.pivot_rows][:, self.solved].diagonal()

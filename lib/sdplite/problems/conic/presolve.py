@@ -57,7 +57,7 @@ class Merging:
         )
 
     def restore(self, variables: Array, duals: Array) -> tuple[Array, Array]:
-        """Copies of a row share its multiplier: the equations among them, or else those that it has the right sign for."""
+        """Copies of a row share its multiplier: the equations among them, or else those of the right sign."""
         all_variables, all_duals = np.zeros(self._shape[1]), np.zeros(self._shape[0])
         all_variables[self._used], all_duals[self._rows] = variables, duals
         original, linear = self._original, len(self._original)

@@ -110,7 +110,7 @@ def rotation_synchronisation(size: int, seed: int) -> Any:
 
 
 def sensor_network(size: int, seed: int) -> Any:
-    """Biswas and Ye's relaxation: `size` sensors and four beacons in a square, with noisy distances to five neighbours."""
+    """Biswas and Ye's relaxation: `size` sensors and four beacons, with noisy distances to five neighbours."""
     rng = np.random.default_rng(seed)
     places = np.r_[rng.random((size, 2)), [[0, 0], [0, 1], [1, 0], [1, 1]]]
     distances = np.linalg.norm(places[:, None] - places, axis=2)
@@ -130,7 +130,9 @@ def sum_of_squares(size: int, seed: int) -> Any:
     basis = list(itertools.combinations_with_replacement(range(size + 1), 2))  # variable 0 is the constant 1
     monomials, places = np.unique([sorted(a + b) for a in basis for b in basis], axis=0, return_inverse=True)
     collect = sparse.csr_array((np.ones(places.size), (places.ravel(), np.arange(places.size))))
-    coefficients = np.where(monomials[:, 0] == 0, rng.standard_normal(len(monomials)), monomials[:, 0] == monomials[:, 3])
+    coefficients = np.where(
+        monomials[:, 0] == 0, rng.standard_normal(len(monomials)), monomials[:, 0] == monomials[:, 3]
+    )
     gram, bound = cp.Variable((len(basis), len(basis)), PSD=True), cp.Variable()
     constant = np.arange(len(monomials)) == 0
     return cp.Problem(cp.Maximize(bound), [collect @ cp.vec(gram, order="C") + bound * constant == coefficients])

@@ -1,1 +1,1 @@
-"""Conic programs: any `finder` gives points, `repair` moves them into the cones, and `proofs.conic` has the last word."""
+"""Conic programs: a finder gives points, a repair moves them into the cones, and `proofs.conic` has the last word."""

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sdplite.arrays import Array
-from sdplite.arrays import Array
-from sdplite.methods.scs_points import scs_points
+from sdplite.methods.scs_points import SHORTEST_TIME, scs_points
 from sdplite.problems.conic.blocks import with_short_cones
 from sdplite.problems.conic.forms import Form, InequalityForm, smaller_form
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
@@ -69,8 +68,11 @@ class PosedFinder(Finder):
     def find(self, program: ConicProgram, accuracy: float, run: Run, start: ConicPoints | None = None) -> ConicPoints:
         form, rows = self.pose(program)
         sdp = form.sdp
-        limits = {"time_limit": max(run.seconds_left, 1e-9), "max_iterations": run.max_iterations - run.iterations}
-        result = solve_sdp(sdp, method=self.method, tol=accuracy, progress=run.progress, **limits, **self.options)
+        options = self.options | {
+            "time_limit": max(run.seconds_left, SHORTEST_TIME),
+            "max_iterations": run.max_iterations - run.iterations,
+        }
+        result = solve_sdp(sdp, method=self.method, tol=accuracy, progress=run.progress, **options)
 
         status, matrix, multipliers = result.status, result.Y, result.multipliers
         flat = None if matrix is None else join_blocks(matrix)

@@ -8,6 +8,7 @@ import cvxpy as cp
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.methods.scs_points import SHORTEST_TIME
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
 from sdplite.problems.result import Status
 
@@ -49,7 +50,7 @@ def installed_points(program: ConicProgram, solver: str, options: dict[str, Any]
     constraints = _constraints(program, variables)
     model = cp.Problem(cp.Minimize(program.cost @ variables), [constraint for constraint, _ in constraints])
     if seconds < math.inf and solver in TIME_LIMITS:
-        options = {TIME_LIMITS[solver]: max(seconds, 1e-6)} | options
+        options = {TIME_LIMITS[solver]: max(seconds, SHORTEST_TIME)} | options
     model.get_problem_data(solver, solver_opts=options)  # raises the error for a cone that the solver lacks
     try:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # of inaccuracy, which the proof judges

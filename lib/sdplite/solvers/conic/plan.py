@@ -4,7 +4,7 @@ import inspect
 from typing import Any
 
 from sdplite.problems.conic.forms import Form
-from sdplite.problems.errors import InputError, require_choice
+from sdplite.problems.errors import RefusalError, require_choice
 from sdplite.problems.kinds import MAX_MEMORY
 from sdplite.solvers.conic.finders import Finder, PosedFinder, SCSFinder
 from sdplite.solvers.conic.search import CONVERGED, Search
@@ -81,6 +81,8 @@ def follow_method(search: Search, method: Any, options: dict[str, Any], default_
         search.tol = SCS_TOL if default_tol else search.tol
         _follow_scs(search, default_tol)
     elif search.program.cones.exponential:
-        raise InputError(f"the method {method!r} lacks the exponential cone, ExpCone: use 'scs' or a solver of CVXPY's")
+        raise RefusalError(
+            f"the method {method!r} lacks the exponential cone, ExpCone: use 'scs' or a solver of CVXPY's"
+        )
     else:
         _follow_posed(search, PosedFinder(method, options), default_tol and method == "interior-point")

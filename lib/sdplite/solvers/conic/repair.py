@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.problems.conic.program import ConicPoints
 from sdplite.problems.result import Bound
 from sdplite.proofs.conic import Side
 from sdplite.proofs.conic_cones import in_cones
@@ -22,7 +23,8 @@ ROUND_BITS = 20  # a ray with small whole ratios has them exactly after rounding
 class Repair:
     """The `best` bound of one side so far, and the anchors that points are mixed with."""
 
-    def __init__(self, side: Side) -> None:
+    def __init__(self, side: Side, exact_only: bool = False) -> None:
+        self._exact_only = exact_only
         self.side, self._sign = side, 1 if side.is_dual else -1
         self.best = Bound(-self._sign * math.inf, None, "no")
         self.anchors: list[tuple[Side, Array]] = []  # each with the face that it lies on
@@ -30,6 +32,14 @@ class Repair:
     @property
     def is_proved(self) -> bool:
         return self.best.point is not None
+
+    @property
+    def is_beyond_zero(self) -> bool:
+        """Whether a lower bound is above 0, or an upper bound below."""
+        return self._sign * self.best.value > 0
+
+    def own(self, points: ConicPoints) -> Array | None:
+        return points.duals if self.side.is_dual else points.variables
 
     def offer(self, point: Array | None) -> bool:
         """Prove the point, or else its mixture with each anchor. Says whether any of these held."""
@@ -54,14 +64,14 @@ class Repair:
 
     def offer_rounded(self, ray: Array) -> bool:
         """Equations that depend on each other are proved exactly only by a point that meets them exactly."""
-        scaled = ray / (np.abs(ray).max(initial=0) or 1.0)
-        rounded = np.ldexp(np.round(np.ldexp(scaled, ROUND_BITS)), -ROUND_BITS)
-        return self._keep(self.side.bound(rounded))
+        return self._keep(self.side.bound(np.ldexp(np.round(np.ldexp(ray, ROUND_BITS)), -ROUND_BITS)))
 
     def _keep(self, bound: Bound | None) -> bool:
-        if bound is not None and self._sign * bound.value > self._sign * self.best.value:
+        if bound is None or (self._exact_only and bound.certified != "exact"):
+            return False
+        if self._sign * bound.value > self._sign * self.best.value:
             self.best = bound
-        return bound is not None
+        return True
 
 
 def _cone_vector(side: Side, point: Array) -> Array:

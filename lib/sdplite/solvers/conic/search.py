@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from sdplite.arrays import Array
-from sdplite.proofs.rounding import UNIT_ROUNDOFF
 from sdplite.problems.conic.auxiliary import DualPhaseOne, PhaseOne, Shifted, on_its_face
 from sdplite.problems.conic.presolve import WELL_SCALED, Presolve, balancing_exponents
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
-from sdplite.problems.result import Certified, Result, Status, relative_gap
+from sdplite.problems.result import Bound, Result, Status, relative_gap
 from sdplite.proofs.conic import DualSide, PrimalSide
+from sdplite.proofs.rounding import UNIT_ROUNDOFF
 from sdplite.solvers.conic.finders import Finder
 from sdplite.solvers.conic.repair import Repair
 from sdplite.solvers.run import Run
@@ -46,8 +45,7 @@ class Search:
         self.posed: Result | None = None
         self.method = ""
         self._suspicions: dict[str, ConicPoints] = {}
-        self.rays: dict[Status, Array] = {}  # the proved ones
-        self.ray_certified: Certified = "exact"
+        self.rays: dict[Status, Bound] = {}  # the proved ones
         self._tried: set[tuple[str, str]] = set()
         if not program.cost.any():
             self.dual.offer(np.zeros(len(program.rhs)))
@@ -120,6 +118,8 @@ class Search:
         found = finder.find(program, accuracy, self.run, start)
         self.run.iterations += found.iterations
         self.run.interrupted |= found.status == "interrupted"
+        if not all(point is None or np.isfinite(point).all() for point in (found.variables, found.duals)):
+            return ConicPoints("stalled")
         return found
 
     def _note(self, finder: Finder, points: ConicPoints, accuracy: float) -> None:
@@ -138,20 +138,20 @@ class Search:
         if points.status in RAYS:
             self._offer_ray(finder, points)
             points = ConicPoints("stalled")
-        failed = [side for side in (self.primal, self.dual) if not side.offer(_point_of(side, points))]
+        failed = [side for side in (self.primal, self.dual) if not side.offer(side.own(points))]
         for side in failed:
             if not finder.is_rough and not self.finished:
-                side.offer_on_a_face(_point_of(side, points))
+                side.offer_on_a_face(side.own(points))
         if not thorough:
             return
         # `solve_sdp` has its own anchors.
         if failed and points.posed is None and points.status in CONVERGED and self._first_time(finder, "anchors"):
             self._find_anchors(finder, found, failed)
-            failed = [side for side in failed if not side.offer(_point_of(side, points))]
+            failed = [side for side in failed if not side.offer(side.own(points))]
         for side in failed:
             if not side.anchors and self._first_time(finder, "dual" if side is self.dual else "primal"):
-                self._look_inside(finder, side)
-                side.offer(_point_of(side, points))
+                self._look_inside(finder.limited(SEARCH_STEPS), side)
+                side.offer(side.own(points))
 
     def _find_anchors(self, finder: Finder, found: ConicPoints, sides: list[Repair]) -> None:
         """Solve the program again, roughly, with a margin on the sides that need one."""
@@ -164,68 +164,67 @@ class Search:
             shifted = Shifted(program, *margins)
             found = self._find(finder.limited(steps), shifted.program, ANCHOR_ACCURACY * margin, found)
             anchors = self.presolve.restored(shifted.restored(found))
-            sides = [side for side in sides if not side.offer_anchor(_point_of(side, anchors))]
+            sides = [side for side in sides if not side.offer_anchor(side.own(anchors))]
             if not sides or self.finished:
                 return
 
     def _look_inside(self, finder: Finder, side: Repair) -> None:
         """Find the side's innermost point, or a ray that shows that it has none."""
-        finder = finder.limited(SEARCH_STEPS)
-        if side is self.primal and not side.is_proved and (face := on_its_face(self.program)) is not self.program:
-            presolve = Presolve(face)
-            points = presolve.restored(self._find(finder, presolve.program, SEARCH_ACCURACY))
-            if points.status == "infeasible":
-                self._suspicions.setdefault("infeasible", ConicPoints("infeasible"))
-            elif points.status != "unbounded":
-                side.offer_on_a_face(points.variables)
-        if self.finished or (side is self.dual and "infeasible" in self._suspicions and not self.primal.is_proved):
+        if side is self.primal and not side.is_proved:
+            self._solve_on_face(finder)
+        if self.finished or (side is self.dual and self.suspected and self.suspected.status == "infeasible"):
             return
-        phase_one = (DualPhaseOne if side is self.dual else PhaseOne)(self.presolve.program)
-        found = None
+        phase_one, found = (DualPhaseOne if side is self.dual else PhaseOne)(self.presolve.program), None
         for accuracy in (ANCHOR_ACCURACY, SEARCH_ACCURACY) if finder.is_rough else (SEARCH_ACCURACY,):
             found = self._find(finder, phase_one.program, accuracy, found)
-            excess, point, ray = phase_one.read(found)
-            point = _point_of(side, self.presolve.restored(point))
+            excess, innermost, ray = phase_one.read(found)
+            point, converged = side.own(self.presolve.restored(innermost)), found.status in CONVERGED
             if side.offer_anchor(point) or self.finished:
                 return
         if excess <= CLEARLY_INFEASIBLE and side.offer_anchor(point, on_a_face=True):
             return
         # Points that a solver calls optimal outweigh a slight excess.
         if excess > (CLEARLY_INFEASIBLE if self.nearest.status in CONVERGED else NO_EXCESS):
-            if found is not None and found.status in CONVERGED:
-                self._offer_ray(finder, self.presolve.restored(ray))
+            self._offer_ray(finder, self.presolve.restored(ray), suspect=converged)
         elif side is self.primal and not self.program.cost.any() and self.nearest.status not in CONVERGED:
             self.nearest, self.nearest_error = ConicPoints("approximate", point, self.dual.best.point), self.tol
 
-    def _offer_ray(self, finder: Finder, points: ConicPoints) -> None:
+    def _solve_on_face(self, finder: Finder) -> None:
+        """Zeros on a diagonal hide the interior from a solver, and can make a program infeasible without a ray."""
+        if (face := on_its_face(self.program)) is self.program:
+            return
+        presolve = Presolve(face)
+        points = presolve.restored(self._find(finder, presolve.program, SEARCH_ACCURACY))
+        if points.status == "infeasible":
+            self._suspicions.setdefault("infeasible", ConicPoints("infeasible"))
+        elif points.status != "unbounded":
+            self.primal.offer_on_a_face(points.variables)
+
+    def _offer_ray(self, finder: Finder, points: ConicPoints, suspect: bool = True) -> None:
         """A ray is a point of the program without its cost, or without its b, and is repaired like any other."""
         status, is_dual = points.status, points.status == "infeasible"
-        if (self.primal if is_dual else self.dual).is_proved or status in self.rays:
+        if status not in RAYS or status in self.rays or (self.primal if is_dual else self.dual).is_proved:
             return
-        self._suspicions[status] = points
-        side = Repair(
-            DualSide(self.program.without_cost()) if is_dual else PrimalSide(self.program.without_rhs(), self.presolve.tight)
-        )
-        if (ray := _point_of(side, points)) is None:
+        if suspect:
+            self._suspicions[status] = points
+        if is_dual:  # a variable that nearly repeats others may still be what makes the program feasible
+            side = Repair(DualSide(self.program.without_cost()), exact_only=True)
+        else:
+            side = Repair(PrimalSide(self.program.without_rhs(), self.presolve.tight))
+        if (ray := side.own(points)) is None:
             return
         ray = ray / (np.abs(ray).max(initial=0) or 1.0)
-
-        def is_proved() -> bool:
-            # A contradiction must be exact: rounding alone can make dependent columns independent.
-            return side.best.value > 0 and side.best.certified == "exact" if is_dual else side.best.value < 0
-
-        for attempt in (side.offer, side.offer_rounded, side.offer_on_a_face):
-            if not is_proved():
-                side.best = Repair(side.side).best
-                attempt(ray)
-        if not is_proved() and self._first_time(finder, status):
-            cone, inside = self.presolve.program.without_cost().without_rhs(), self.presolve.program.cones.identity
-            shifted = Shifted(cone, inside * (not is_dual), inside * is_dual)
+        for offer in (side.offer, side.offer_rounded, side.offer_on_a_face):
+            if not side.is_beyond_zero:
+                offer(ray)
+        if not side.is_beyond_zero and self._first_time(finder, status):
+            program, inside = self.presolve.program.without_cost().without_rhs(), self.presolve.program.cones.identity
+            shifted = Shifted(program, inside * (not is_dual), inside * is_dual)
             anchors = shifted.restored(self._find(finder.limited(SEARCH_STEPS), shifted.program, ANCHOR_ACCURACY))
-            side.offer_anchor(_point_of(side, self.presolve.restored(replace(anchors, status=status))))
+            side.offer_anchor(side.own(self.presolve.restored(replace(anchors, status=status))))
             side.offer(ray)
-        if is_proved():
-            self.rays[status], self.ray_certified = side.best.point, side.best.certified
+        if side.is_beyond_zero:
+            self.rays[status] = side.best
 
     def _rebalance(self, points: ConicPoints) -> bool:
         """Presolve once more, if the points show that second-order cones were scaled for the wrong size."""
@@ -237,7 +236,3 @@ class Search:
         self._tried = {("", "balance")}
         self.presolve = Presolve(self.program, points.variables)
         return True
-
-
-def _point_of(side: Repair, points: ConicPoints) -> Array | None:
-    return points.duals if side.side.is_dual else points.variables

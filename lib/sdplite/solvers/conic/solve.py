@@ -8,7 +8,7 @@ import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.problems.conic.program import ConicProgram
-from sdplite.problems.result import Certified, Result, Status
+from sdplite.problems.result import Certified, Result, Status, weakest
 from sdplite.solvers.conic.plan import POLISHED, USUAL_TOL, follow_method
 from sdplite.solvers.conic.search import CONVERGED, RAYS, Search
 from sdplite.solvers.options import checked_run, require_moderate
@@ -42,7 +42,7 @@ def _status(search: Search) -> Status:
 
 
 def _nearest_are_better(search: Search, status: Status) -> bool:
-    """While the gap is open, the proved points may be mere anchors. Once it is closed, polished points may be better."""
+    """While the gap is open, the proved points may be mere anchors. Once it is closed, polished ones may be better."""
     if (variables := search.nearest.variables) is None or status != "solved":
         return variables is not None
     (lower, upper), value = search.interval, search.program.cost @ variables + search.program.constant
@@ -54,7 +54,7 @@ def _solution(search: Search, status: Status) -> ConicSolution:
     nearest, suspected = search.nearest, search.suspected
     variables, duals = search.primal.best.point, search.dual.best.point
     if status in RAYS:
-        return ConicSolution(None, search.rays[status] if status == "infeasible" else None, None, search.posed)
+        return ConicSolution(None, search.rays[status].point if status == "infeasible" else None, None, search.posed)
     if status == "stalled" and suspected is not None:
         return ConicSolution(None, suspected.duals, suspected.status, search.posed)
     if _nearest_are_better(search, status):
@@ -64,9 +64,8 @@ def _solution(search: Search, status: Status) -> ConicSolution:
 
 def _certified(search: Search, status: Status) -> Certified:
     if status == "infeasible":
-        return "exact"
-    kinds = {search.primal.best.certified, search.ray_certified if status == "unbounded" else search.dual.best.certified}
-    return "no" if "no" in kinds else "conditional" if "conditional" in kinds else "exact"
+        return search.rays[status].certified
+    return weakest(search.primal.best.certified, search.rays.get(status, search.dual.best).certified)
 
 
 def _message(search: Search, status: Status) -> str:
