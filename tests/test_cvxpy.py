@@ -370,3 +370,11 @@ def test_a_long_chain_of_equations_is_solved_in_the_presolve():
     problem.solve(solver=SDPLite())
     assert problem.status == "optimal" and interval(problem)[0] <= 1500 <= interval(problem)[1]
     assert len(problem.solver_stats.extra_stats["result"].multipliers) <= 1
+
+
+def test_a_perfect_fit_is_optimal():
+    rng, x = np.random.default_rng(0), cp.Variable(5)
+    rows = rng.standard_normal((30, 5))
+    problem = cp.Problem(cp.Minimize(cp.norm(rows @ x - rows @ rng.standard_normal(5))))
+    problem.solve(solver=SDPLite())
+    assert problem.status == "optimal" and interval(problem) == pytest.approx((0, 0), abs=1e-6)

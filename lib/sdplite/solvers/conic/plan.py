@@ -3,6 +3,8 @@
 import inspect
 from typing import Any
 
+import numpy as np
+
 from sdplite.problems.conic.forms import Form
 from sdplite.problems.errors import RefusalError, require_choice
 from sdplite.problems.kinds import MAX_MEMORY
@@ -20,14 +22,14 @@ RESCUE_STEPS = 2500  # that SCS gets after the interior-point method has stalled
 # For `auto`. Seconds on one core, fitted to the benchmark's families; only their ratio matters.
 SCHUR_SECONDS = 3e-10  # of an interior-point solve, per cube of its unknowns
 BLOCK_SECONDS = 1.5e-8  # and per cube of a matrix's order
-STEP_SECONDS = 5e-10, 3e-8  # of an SCS step, per cube of a matrix's order and per entry of A
+STEP_SECONDS = 5e-10, 3e-8, 4e-9  # of an SCS step, per cube of a matrix's order, per row and per entry of A
 FEWEST_STEPS = 200  # fewer seldom bring SCS to a proof
 FEW_UNKNOWNS = 600  # up to here the interior-point method takes a fraction of a second
 MANY_UNKNOWNS = 4000  # from here SCS goes first even if they are equations, on which it is often slow
 SCHUR_BYTES = 24  # per square of the unknowns
 
 
-def _follow_scs(search: Search, polish: bool, steps: float = float("inf")) -> None:
+def _follow_scs(search: Search, polish: bool, steps: float = np.inf) -> None:
     if polish and len(search.program.rhs) <= POLISHED_ROWS:
         search.follow(SCSFinder(POLISHING_STEPS), POLISHED, once=True)
     search.follow(SCSFinder(steps), min(FIRST_ROUND * search.tol, 0.1))
@@ -44,8 +46,8 @@ def _steps_for_scs(form: Form) -> int:
     cones, unknowns = form.program.cones, form.unknowns
     is_entrywise = 2 * (cones.triangles[0] - cones.zeros) >= unknowns  # mostly bounds and norms, which SCS is good at
     cubes = sum(float(order) ** 3 for order in cones.semidefinite)
-    step = STEP_SECONDS[0] * cubes + STEP_SECONDS[1] * form.program.matrix.nnz
-    steps = int((SCHUR_SECONDS * unknowns**3 + BLOCK_SECONDS * cubes) / step / 2) if step else 0
+    step = np.dot(STEP_SECONDS, (cubes, cones.rows, form.program.matrix.nnz))
+    steps = int((SCHUR_SECONDS * unknowns**3 + BLOCK_SECONDS * cubes) / step / 2)
     return steps if steps >= FEWEST_STEPS and unknowns > (FEW_UNKNOWNS if is_entrywise else MANY_UNKNOWNS) else 0
 
 

@@ -46,6 +46,7 @@ class Search:
         self.method = ""
         self._suspicions: dict[str, ConicPoints] = {}
         self.rays: dict[Status, Bound] = {}  # the proved ones
+        self._around_zero = False
         self._tried: set[tuple[str, str]] = set()
         if not program.cost.any():
             self.dual.offer(np.zeros(len(program.rhs)))
@@ -55,6 +56,8 @@ class Search:
     @property
     def interval(self) -> tuple[float, float]:
         lower, upper = self.dual.best.value, self.primal.best.value
+        if self._around_zero:
+            lower, upper = min(lower, 0.0), max(upper, 0.0)
         if self.primal.is_proved and self.program.cost.any():
             terms = np.abs(self.program.cost) @ np.abs(self.primal.best.point)
             slop = EVALUATION * (terms + abs(self.program.constant)) if terms else 0.0
@@ -98,7 +101,7 @@ class Search:
                 continue
             points = self.presolve.restored(found)
             self._note(finder, points, accuracy)
-            self._prove(finder, found, points, thorough=finder.is_rough or not once)
+            self._prove(finder, found, points, thorough=found.status != "iteration_limit" if finder.is_rough else not once)
             self.run.record(**dict(zip(("lower", "upper"), self.interval)))
             if self.finished or once:
                 return
@@ -111,6 +114,12 @@ class Search:
             else:
                 step = min(AIM * self.tol / self.gap, 0.5) or ROUGH_STEP
                 accuracy = max(accuracy * (max(step, ROUGH_STEP) if finder.is_rough else step), finder.finest)
+
+    def conclude(self) -> None:
+        """An optimum within rounding of 0, as in a perfect fit, may be solved once its interval is widened to 0."""
+        if self.verdict is None and self.run.ended_by is None:
+            self._around_zero = True
+            self._around_zero = self.gap <= self.tol
 
     def _find(
         self, finder: Finder, program: ConicProgram, accuracy: float, start: ConicPoints | None = None

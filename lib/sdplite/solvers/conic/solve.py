@@ -108,6 +108,7 @@ def solve_conic(
     with run.catching_interrupts(), np.errstate(all="ignore"):  # an overflow fails a proof
         search = Search(program, wanted, run, logarithm)
         follow_method(search, method, options, default_tol=tol is None)
+    search.conclude()
     status = _status(search)
     solution = _solution(search, status)
     lower, upper = (-math.inf, math.inf) if status in RAYS else search.interval
