@@ -10,11 +10,13 @@ if TYPE_CHECKING:
     from sdplite.io.entries import build_sdp
     from sdplite.io.graphs import read_graph
     from sdplite.io.sdpa import read_sdpa
+    from sdplite.io.sdpa_writer import write_sdpa
     from sdplite.io.solution import load_solution
     from sdplite.problems.errors import InputError
     from sdplite.problems.result import Result
     from sdplite.solvers.maxcut import solve_maxcut
     from sdplite.solvers.mixing import solve_mixing
+    from sdplite.solvers.prove import prove
     from sdplite.solvers.qubo import solve_qubo
     from sdplite.solvers.sdp import solve_sdp
     from sdplite.solvers.theta import solve_theta
@@ -26,6 +28,7 @@ __all__ = [
     "build_sdp",
     "gset",
     "load_solution",
+    "prove",
     "read_graph",
     "read_sdpa",
     "solve_maxcut",
@@ -33,6 +36,7 @@ __all__ = [
     "solve_qubo",
     "solve_sdp",
     "solve_theta",
+    "write_sdpa",
 ]
 
 # Names are imported on first use, so that `sdplite --help` does not wait for Numba.
@@ -42,6 +46,7 @@ _HOMES = {
     "build_sdp": "io.entries",
     "gset": "datasets.gset",
     "load_solution": "io.solution",
+    "prove": "solvers.prove",
     "read_graph": "io.graphs",
     "read_sdpa": "io.sdpa",
     "solve_maxcut": "solvers.maxcut",
@@ -49,6 +54,7 @@ _HOMES = {
     "solve_qubo": "solvers.qubo",
     "solve_sdp": "solvers.sdp",
     "solve_theta": "solvers.theta",
+    "write_sdpa": "io.sdpa_writer",
 }
 
 
