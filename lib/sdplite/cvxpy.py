@@ -17,6 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from sdplite.arrays import Array
+from sdplite.methods.catalogue import names_for
 from sdplite.problems.conic.cones import Cones
 from sdplite.problems.conic.program import ConicProgram
 from sdplite.problems.errors import RefusalError
@@ -49,7 +50,7 @@ STATUSES = {
     "time_limit": settings.USER_LIMIT,
     "interrupted": settings.USER_LIMIT,
 }
-OURS = "auto", "interior-point", "scs", "sdd", "dd"
+OURS = "auto", *names_for("sdp")
 SHARED_OPTIONS = "tol", "time_limit", "max_iterations", "progress"  # another solver gets all others
 SUSPICIONS = {"infeasible": settings.INFEASIBLE_INACCURATE, "unbounded": settings.UNBOUNDED_INACCURATE}
 

@@ -14,6 +14,7 @@ METHODS = {
     "frank-wolfe": ("sdplite.methods.frank_wolfe.candidates:FrankWolfe", "maxcut qubo"),
     "interior-point": ("sdplite.methods.interior_point.method:InteriorPoint", "mixing theta sdp"),
     "lagrangian": ("sdplite.methods.lagrangian.method:Lagrangian", "maxcut qubo mixing theta sdp"),
+    "scs": ("sdplite.methods.scs:SCS", "theta sdp"),
     "homotopy": ("sdplite.methods.homotopy.candidates:Homotopy", "maxcut qubo mixing sdp"),
     "cgal": ("sdplite.methods.cgal:CGAL", "maxcut qubo mixing theta sdp"),
     "sdd": ("sdplite.methods.dd_sdd.candidates:SDD", "sdp"),

@@ -30,6 +30,7 @@ class Request:
     rng: np.random.Generator
     stop: Callable[[], bool] = lambda: False
     estimates: Callable[[], tuple[float, float]] = lambda: (-math.inf, math.inf)
+    seconds_left: Callable[[], float] = lambda: math.inf  # for a library that cannot ask `stop`
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,8 @@
 import contextlib
 import io
 import math
+import signal
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,20 @@ from sdplite.problems.result import Status
 STATUSES: dict[int, Status] = {1: "solved", -1: "unbounded", -2: "infeasible", -5: "interrupted"}
 SHORTEST_TIME = 1e-6  # SCS takes a time limit of 0 for none
 VERY_SPARSE = 3  # entries in a row, up to which the plainest linear solver saves a quarter of the time
+FINEST = 1e-11  # the best accuracy that is worth asking for
+AIM = 0.6  # the share of tol that the next accuracy should give, if the gap falls in proportion
+TIGHTENING = 0.05, 0.5  # the range of one accuracy over the last: the gap is seldom quite in proportion
+STEP_SECONDS = 5e-10, 3e-8, 4e-9  # on one core: per cube of a matrix's order, per entry of its triangle, and per entry of A
+
+
+def step_seconds(orders: Sequence[int], entries: int) -> float:
+    """Roughly, for semidefinite cones of these orders and so many entries in A."""
+    sizes = np.array(orders, float)
+    return float(np.dot(STEP_SECONDS, ((sizes**3).sum(), (sizes**2).sum() / 2, entries)))
+
+
+def next_accuracy(accuracy: float, gap: float, tol: float) -> float:
+    return accuracy * float(np.clip(AIM * tol / gap if gap else 1.0, *TIGHTENING))
 
 
 def _row_scale(cones: Cones) -> Array:
@@ -67,6 +83,8 @@ def scs_points(
     steps = found["info"]["iter"]
     limit: Status = "iteration_limit" if steps >= iterations else "time_limit" if seconds < math.inf else "stalled"
     status = STATUSES.get(found["info"]["status_val"], limit)
+    if status == "interrupted":  # SCS has kept Ctrl-C from Python
+        signal.raise_signal(signal.SIGINT)
     variables = found["x"] if np.isfinite(found["x"]).all() else None
     duals = scale * found["y"] if np.isfinite(found["y"]).all() else None
     if variables is not None and duals is not None:

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from sdplite.arrays import Array
-from sdplite.problems.conic.repeats import repeated_rows
+from sdplite.problems.parallel import parallel_rows
 from sdplite.problems.result import Certified
 from sdplite.proofs.equations import nearby_solution
 from sdplite.proofs.redundancy import Dependence
@@ -82,7 +82,7 @@ def _closes_a_cycle(matrix: sparse.csr_array, rhs: Array) -> Array:
 
 def _without_repeats(matrix: sparse.csr_array, rhs: Array) -> tuple[sparse.csr_array, Array]:
     """Leave out equations that follow exactly from those that stay."""
-    needed = repeated_rows(matrix, rhs)[0] == np.arange(len(rhs))
+    needed = parallel_rows(matrix.sorted_indices(), rhs)[0] == np.arange(len(rhs))
     if not needed.all():
         matrix, rhs = matrix[needed], rhs[needed]
     follows = _closes_a_cycle(matrix, rhs) | ((np.diff(matrix.indptr) == 0) & (rhs == 0))
@@ -138,18 +138,20 @@ class Equations:
         """Unknowns move in proportion to their `sizes`. Those of size 0 are set to 0. Any sizes give a true answer."""
         if (box := _enclose_solution(self.matrix, self.rhs, point, sizes)) is not None:
             return Solution(box, "exact")
-        if self._independent is None or (box := _enclose_solution(*self._independent, point, sizes)) is None:
+        if self._independent is None:
             return None
-        return Solution(box, "conditional")
+        matrix, rhs, certified = self._independent
+        return None if (box := _enclose_solution(matrix, rhs, point, sizes)) is None else Solution(box, certified)
 
     @cached_property
-    def _independent(self) -> tuple[sparse.csr_array, Array] | None:
+    def _independent(self) -> tuple[sparse.csr_array, Array, Certified] | None:
         """The equations without the redundant ones, if there are such. It depends on the data alone, not on a point."""
-        matrix, rhs, stated = self.matrix, self.rhs, self._stated
-        own, own_rhs = _without_repeats(matrix[:stated], rhs[:stated])
+        own, own_rhs = _without_repeats(self.matrix[: self._stated], self.rhs[: self._stated])
         if not len(own_rhs) or _is_too_large(own):
             return None
-        redundant = Dependence(own, own_rhs, np.zeros(own.shape[1], np.int64)).redundant
-        if not redundant.any():
+        dependence = Dependence(own, own_rhs, np.zeros(own.shape[1], np.int64))
+        if (kept := ~dependence.redundant).all():
             return None
-        return sparse.vstack([own[~redundant], matrix[stated:]], format="csr"), np.r_[own_rhs[~redundant], rhs[stated:]]
+        matrix = sparse.vstack([own[kept], self.matrix[self._stated :]], format="csr")
+        certified: Certified = "exact" if (kept | dependence.exact).all() else "conditional"
+        return matrix, np.r_[own_rhs[kept], self.rhs[self._stated :]], certified

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from sdplite.arrays import Array
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
-from sdplite.problems.conic.repeats import repeated_rows
+from sdplite.problems.parallel import parallel_rows
 
 CANCELLED = 1e-13  # a sum this small beside its terms is what rounding has left of 0
 WEAKEST_PIVOT = 0.1  # of an equation's largest coefficient, as is usual in sparse elimination
@@ -35,10 +35,11 @@ class Merging:
 
     def __init__(self, given: ConicProgram) -> None:
         cones, linear = given.cones, given.cones.linear
-        self._original, self._signs = original, signs = repeated_rows(given.matrix[:linear], given.rhs[:linear])
+        original, factors = parallel_rows(given.matrix[:linear].sorted_indices(), given.rhs[:linear])
+        self._original, self._factors = original, factors
         self._is_equation = np.arange(linear) < cones.zeros
         forced = np.zeros(linear, bool)
-        forced[original[self._is_equation | (signs < 0)]] = True
+        forced[original[self._is_equation | (factors < 0)]] = True
         self.tight = np.r_[forced[original], np.zeros(len(given.rhs) - linear, bool)]
 
         rhs = given.rhs[:linear]
@@ -61,7 +62,7 @@ class Merging:
         all_variables, all_duals = np.zeros(self._shape[1]), np.zeros(self._shape[0])
         all_variables[self._used], all_duals[self._rows] = variables, duals
         original, linear = self._original, len(self._original)
-        signed = self._signs * all_duals[original]
+        signed = all_duals[original] / self._factors
         takes = np.where(self._is_equation[original], self._is_equation, ~self.tight[:linear] | (signed > 0))
         all_duals[:linear] = takes * signed / np.maximum(np.bincount(original, takes)[original], 1)
         return all_variables, all_duals

@@ -51,6 +51,7 @@ class Bounds(ABC):
             return
         self.dense = method.dense
         request = Request(self.tol, self.rng, self.run.out_of_time, lambda: tuple(np.divide(self.estimates, self.unit)))
+        request = replace(request, seconds_left=lambda: self.run.seconds_left)
         with contextlib.nullcontext() if method.dense and seconds > THREADS_FROM else one_blas_thread():
             self.follow(self.candidates_of(method, request), self.run.iterations + most_steps)
 

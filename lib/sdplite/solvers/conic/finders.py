@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sdplite.arrays import Array
-from sdplite.methods.scs_points import SHORTEST_TIME, scs_points
+from sdplite.methods.scs_points import AIM, FINEST, SHORTEST_TIME, next_accuracy, scs_points
 from sdplite.problems.conic.blocks import with_short_cones
 from sdplite.problems.conic.forms import Form, InequalityForm, smaller_form
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
@@ -33,13 +33,20 @@ class Finder(ABC):
         """For a side task. Only a rough finder needs a limit."""
         return self
 
+    def tightened(self, accuracy: float, gap: float, tol: float) -> float:
+        """The accuracy to ask for after one that gave this gap."""
+        finer = next_accuracy(accuracy, gap, tol)
+        if not self.is_rough and gap < math.inf:  # the gap is in proportion, but a constant may have inflated it
+            finer = min(finer, accuracy * AIM * tol / gap)
+        return max(finer, self.finest)
+
 
 @dataclass(frozen=True)
 class SCSFinder(Finder):
     most_iterations: float = math.inf  # in one call
     name = "scs"
     is_rough = True
-    finest = 1e-11
+    finest = FINEST
 
     def find(self, program: ConicProgram, accuracy: float, run: Run, start: ConicPoints | None = None) -> ConicPoints:
         iterations = int(min(self.most_iterations, run.max_iterations - run.iterations))

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from sdplite.methods.scs_points import step_seconds
 from sdplite.problems.conic.forms import Form
 from sdplite.problems.errors import RefusalError, require_choice
 from sdplite.problems.kinds import MAX_MEMORY
 from sdplite.solvers.conic.finders import Finder, PosedFinder, SCSFinder
 from sdplite.solvers.conic.search import CONVERGED, Search
-from sdplite.solvers.fixed_diagonal import fixed_diagonal
 from sdplite.solvers.sdp import solve_sdp
 
 USUAL_TOL, SCS_TOL = 1e-5, 1e-4
@@ -22,10 +22,11 @@ RESCUE_STEPS = 2500  # that SCS gets after the interior-point method has stalled
 # For `auto`. Seconds on one core, fitted to the benchmark's families; only their ratio matters.
 SCHUR_SECONDS = 3e-10  # of an interior-point solve, per cube of its unknowns
 BLOCK_SECONDS = 1.5e-8  # and per cube of a matrix's order
-STEP_SECONDS = 5e-10, 3e-8, 4e-9  # of an SCS step, per cube of a matrix's order, per row and per entry of A
+ROW_ENTRIES = 8  # a row outside matrices costs SCS as much as so many entries
 FEWEST_STEPS = 200  # fewer seldom bring SCS to a proof
 FEW_UNKNOWNS = 600  # up to here the interior-point method takes a fraction of a second
 MANY_UNKNOWNS = 4000  # from here SCS goes first even if they are equations, on which it is often slow
+LARGE_ORDER = 50
 SCHUR_BYTES = 24  # per square of the unknowns
 
 
@@ -46,7 +47,7 @@ def _steps_for_scs(form: Form) -> int:
     cones, unknowns = form.program.cones, form.unknowns
     is_entrywise = 2 * (cones.triangles[0] - cones.zeros) >= unknowns  # mostly bounds and norms, which SCS is good at
     cubes = sum(float(order) ** 3 for order in cones.semidefinite)
-    step = np.dot(STEP_SECONDS, (cubes, cones.rows, form.program.matrix.nnz))
+    step = step_seconds(cones.semidefinite, form.program.matrix.nnz + ROW_ENTRIES * cones.triangles[0])
     steps = int((SCHUR_SECONDS * unknowns**3 + BLOCK_SECONDS * cubes) / step / 2)
     return steps if steps >= FEWEST_STEPS and unknowns > (FEW_UNKNOWNS if is_entrywise else MANY_UNKNOWNS) else 0
 
@@ -62,7 +63,7 @@ def _follow_auto(search: Search, options: dict[str, Any], default_tol: bool) -> 
         _follow_scs(search, False, steps)
     if search.finished:
         return
-    if fixed_diagonal(form.sdp) is not None:
+    if max(form.program.cones.semidefinite, default=0) >= LARGE_ORDER:
         finder.method, default_tol = "auto", False
     _follow_posed(search, finder, default_tol)
     if not (steps or search.suspected or search.nearest.status in CONVERGED):

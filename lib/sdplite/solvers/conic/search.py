@@ -17,9 +17,6 @@ from sdplite.solvers.run import Run
 
 CONVERGED = ("solved", "approximate")
 RAYS = ("infeasible", "unbounded")
-AIM = 0.6  # the share of tol that the next accuracy should give, if the gap falls in proportion
-IDLE_STEP = 0.2  # for an accuracy that the last points already had
-ROUGH_STEP = 0.05  # the most that a rough finder is tightened at once: its gap is seldom in proportion
 # An anchor's margin as a share of the mean eigenvalue of s or y, and the steps that SCS gets for it. Tried in turn.
 ANCHOR_TRIES = ((0.3, 25), (0.1, 50))
 SMALL_MARGIN = 1e-3  # for a finder that is accurate
@@ -97,7 +94,7 @@ class Search:
         while not self.finished:
             found = self._find(finder, self.presolve.program, accuracy, start := found)
             if start is not None and start.memory is not None and not found.iterations and accuracy > finder.finest:
-                accuracy *= IDLE_STEP
+                accuracy = finder.tightened(accuracy, math.inf, self.tol)  # the last points had this accuracy already
                 continue
             points = self.presolve.restored(found)
             self._note(finder, points, accuracy)
@@ -112,8 +109,7 @@ class Search:
             elif math.isinf(self.gap) and accuracy <= self.tol:
                 return  # without an anchor, accuracy alone seldom brings a proof
             else:
-                step = min(AIM * self.tol / self.gap, 0.5) or ROUGH_STEP
-                accuracy = max(accuracy * (max(step, ROUGH_STEP) if finder.is_rough else step), finder.finest)
+                accuracy = finder.tightened(accuracy, self.gap, self.tol)
 
     def conclude(self) -> None:
         """An optimum within rounding of 0, as in a perfect fit, may be solved once its interval is widened to 0."""
