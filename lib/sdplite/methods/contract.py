@@ -30,7 +30,8 @@ class Request:
     rng: np.random.Generator
     stop: Callable[[], bool] = lambda: False
     estimates: Callable[[], tuple[float, float]] = lambda: (-math.inf, math.inf)
-    seconds_left: Callable[[], float] = lambda: math.inf  # for a library that cannot ask `stop`
+    seconds_left: Callable[[], float] = lambda: math.inf  # these two are for a library that cannot ask `stop`
+    steps_left: Callable[[], float] = lambda: math.inf
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -53,15 +53,17 @@ class SCS(Method):
         sdp = problem.as_block_sdp().plain()
         regrouping = Regrouping(sdp, split=False)
         form = Standardised(regrouping, equilibrate(regrouping.sdp), np.arange(sdp.constraints))
-        program, gather = _dual_program(form.problem)
+        unit = math.sqrt(sdp.order)  # gives the slack eigenvalues near 1, as X has; SCS then takes far fewer steps
+        program, gather = _dual_program(replace(form.problem, cost=unit * form.problem.cost))
         accuracy, found, steps = self.first_accuracy, None, 0
         while accuracy >= FINEST:
-            found = scs_points(program, accuracy, found, request.seconds_left(), max(FEWEST_STEPS, steps // 2))
+            most_steps = int(min(max(FEWEST_STEPS, steps // 2), request.steps_left()))
+            found = scs_points(program, accuracy, found, request.seconds_left(), most_steps)
             steps += found.iterations
             flat = None if found.duals is None else found.duals @ gather
             blocks = None if flat is None else split_blocks(sdp.block_sizes, form.users_point(flat))
             primal = blocks and blocks[: len(problem.blocks)]  # without the slacks of inequalities
-            dual = None if found.variables is None else form.users_multipliers(found.variables)
+            dual = None if found.variables is None else form.users_multipliers(found.variables / unit)
             if flat is None or dual is None:  # SCS has found a ray, or has failed
                 if primal is not None or dual is not None:
                     yield Candidate(primal, dual, is_ray=True, steps=found.iterations, factored=False)

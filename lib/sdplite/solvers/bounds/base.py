@@ -51,7 +51,10 @@ class Bounds(ABC):
             return
         self.dense = method.dense
         request = Request(self.tol, self.rng, self.run.out_of_time, lambda: tuple(np.divide(self.estimates, self.unit)))
-        request = replace(request, seconds_left=lambda: self.run.seconds_left)
+        last = min(self.run.iterations + most_steps, self.run.max_iterations)
+        request = replace(
+            request, seconds_left=lambda: self.run.seconds_left, steps_left=lambda: last - self.run.iterations
+        )
         with contextlib.nullcontext() if method.dense and seconds > THREADS_FROM else one_blas_thread():
             self.follow(self.candidates_of(method, request), self.run.iterations + most_steps)
 
