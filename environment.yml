@@ -21,6 +21,7 @@ dependencies:
   - pooch>=1.8
   - pygments>=2.15
   - scipy>=1.15
+  - scs>=3.2
   - threadpoolctl>=3.5
   - tqdm>=4.66
 variables:

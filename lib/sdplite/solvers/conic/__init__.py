@@ -1,0 +1,1 @@
+"""Conic programs: a finder gives points, a repair moves them into the cones, and `proofs.conic` has the last word."""
