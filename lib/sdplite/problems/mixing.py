@@ -18,7 +18,6 @@ from sdplite.problems.graph import Graph
 from sdplite.problems.operator import Operator, Terms
 
 PEN = 2
-THIN_FILL = 12  # a graph is thin if the Cholesky factor of its Laplacian has at most this many entries per edge
 SMALLEST_THIN = 40  # vertices; below, no graph is long enough for that to matter
 
 
@@ -93,7 +92,8 @@ class Mixing(Operator):
     def elimination(self) -> Elimination | None:
         """For the pinned Laplacian, if the graph is thin, as paths, trees and meshes are.
 
-        A product with the Laplacian reaches only one edge further, so such graphs need its factorisation instead.
+        A product with the Laplacian reaches only one edge further. A graph is thin if a solve with its Cholesky factor
+        costs less than the products that cross the graph.
         """
         if self.nodes < SMALLEST_THIN or not np.isfinite(ordering_seconds(self.order)):
             return None
@@ -101,7 +101,7 @@ class Mixing(Operator):
         if hops < np.log2(self.nodes) and self.graph.edges > 2 * self.nodes:  # an expander, which would fill in
             return None
         elimination = Elimination(self.terms.on_pairs(np.ones(len(self.terms.tails))))
-        return elimination if elimination.entries <= THIN_FILL * self.graph.edges else None
+        return elimination if elimination.entries <= hops * self.graph.edges else None
 
     def value(self, gram: Array) -> float:
         return float(np.trace(gram) - gram.sum() / self.nodes)

@@ -86,16 +86,25 @@ def factorises(matrix: SparseLowRank, elimination: Elimination) -> bool:
         elimination = elimination.with_border(len(matrix.weights))
     lengths, negatives = elimination.row_lengths(), int((matrix.weights > 0).sum())
     # Without negative pivots, dᵢ² is the diagonal. With them it is known only afterwards, hence the second try.
-    allowance = cholesky_allowance(diagonal, lengths) * (EXPECTED_GROWTH if negatives else 1)
+    allowance = _row_allowances(diagonal, lengths, matrix.order) * (EXPECTED_GROWTH if negatives else 1)
     for _ in range(2):
         growth = _negative_squares(elimination, diagonal - allowance, off_diagonal, len(matrix.weights), negatives)
         if growth is None:
             return False
-        needed = cholesky_allowance(np.abs(diagonal) + 2 * growth, lengths)
-        if needed <= allowance:
+        needed = _row_allowances(np.abs(diagonal) + 2 * growth, lengths, matrix.order)
+        if (needed <= allowance).all():
             return True
         allowance = EXPECTED_GROWTH * needed
     return False
+
+
+def _row_allowances(squares: Array, lengths: Array, order: int) -> Array:
+    """The border errs most, and can best afford it. By (a + b)² ≤ 2a² + 2b², it and the rest can pay separately."""
+    parts = [part for part in (slice(order), slice(order, None)) if len(squares[part])]
+    allowances = np.empty(len(squares))
+    for part in parts:
+        allowances[part] = len(parts) * cholesky_allowance(squares[part], lengths[part])
+    return allowances
 
 
 def _bordered(matrix: SparseLowRank) -> tuple[Array, sparse.csr_array]:

@@ -23,6 +23,7 @@ DEBUG = False
 FIRST_LOOK = 3  # updates; then a look comes after every LOOK_AFTER more, and after a further share of all so far
 LOOK_AFTER, LOOK_SHARE, MOST_BETWEEN_LOOKS = 3, 1 / 3, 10
 READY = 0.7
+NEARLY_STATIONARY = 0.03
 BEYOND_GRADIENT = 3
 PENALTY_RANGE = 0.6, 1000  # the least and the most, as multiples of the first
 PENALTY_STEP, BOLD_PENALTY_STEP = 1.6, 3  # factors; the second is for a factor that is `FAR_FROM_FEASIBLE`
@@ -151,7 +152,7 @@ class _Controller:
 
         self.dual_gaps.append(dual_gap)
         factor, noise = descent.factor, min(NOISE_SHARE * dual_gap, MOST_NOISE) * (dual_gap > primal_gap)
-        if dual_gap >= primal_gap and self._rank_binds():
+        if dual_gap >= primal_gap and signs[1] < NEARLY_STATIONARY and self._rank_binds():
             more = BLOCK * max(factor.shape[1] // (2 * BLOCK), 1)  # about half as many again
             factor, noise = np.pad(factor, ((0, 0), (0, more))), NEW_COLUMN_NOISE
             self.dual_gaps = []
