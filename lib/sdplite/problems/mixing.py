@@ -17,7 +17,7 @@ from sdplite.problems.errors import InputError
 from sdplite.problems.graph import Graph
 from sdplite.problems.operator import Operator, Terms
 
-PEN = 2
+PEN = 3
 SMALLEST_THIN = 40  # vertices; below, no graph is long enough for that to matter
 
 

@@ -185,7 +185,6 @@ class Operator(ABC):
         return np.zeros(len(self.rhs))
 
     first_penalty = 1.0
-    blocks_of_columns = 1
 
     @property
     def start_length(self) -> float:

@@ -23,6 +23,8 @@ DEBUG = False
 FIRST_LOOK = 3  # updates; then a look comes after every LOOK_AFTER more, and after a further share of all so far
 LOOK_AFTER, LOOK_SHARE, MOST_BETWEEN_LOOKS = 3, 1 / 3, 10
 READY = 0.7
+FEW_PER_ROW = 1.5
+RANK_UP_TO_ORDER = {150: BLOCK, 3000: 2 * BLOCK, math.inf: 4 * BLOCK}
 NEARLY_STATIONARY = 0.03
 BEYOND_GRADIENT = 3
 PENALTY_RANGE = 0.6, 1000  # the least and the most, as multiples of the first
@@ -51,7 +53,7 @@ class Lagrangian(Method):
     tol: ClassVar[float] = 1e-3
 
     rank: int | None = None
-    steps: int = 20
+    steps: int = 30
     penalty: float = 1.0
 
     def __post_init__(self) -> None:
@@ -95,8 +97,12 @@ STEP_OVERHEAD, ENTRY_SECONDS = 6e-5, 1.5e-8  # of one conjugate-gradient step, r
 
 
 def starting_rank(problem: Operator) -> int:
-    """Constraints on many pairs ask for more columns than a sparse cost does."""
-    return BLOCK * problem.blocks_of_columns
+    """Inequalities and zeros on many pairs leave X a high rank, unless the graph is thin. Fixed entries do not."""
+    on_pairs = problem.coefficients[1:][:, problem.order : problem.order + problem.constrained_pairs]
+    is_loose = (np.diff(on_pairs.indptr) > 0) & (problem.at_most | (problem.rhs == 0))
+    if is_loose.sum() <= FEW_PER_ROW * problem.order or problem.elimination is not None:
+        return BLOCK
+    return next(rank for order, rank in RANK_UP_TO_ORDER.items() if problem.order <= order)
 
 
 class _Controller:

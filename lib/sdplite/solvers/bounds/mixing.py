@@ -18,6 +18,7 @@ from sdplite.solvers.run import Run
 
 REPAIR_PASSES = 10  # over the edges, to bring a factor nearer to feasible
 INVERSE_ITERATIONS = 8
+EVEN_SHARE = 0.2  # of tol: what the bound may lose by mixing even rates in
 REGULARISATION = 1e-13  # of the Laplacian's diagonal, since rates of 0 may leave it singular
 
 
@@ -58,15 +59,21 @@ class MixingBounds(SpectralBounds):
         return bound.value
 
     def estimate(self, dual: Array, factor: Array | None, by_lapack: bool) -> float:
-        if not 0 < (budget := self.graph.weights @ dual) < math.inf:
+        if not 0 < self.graph.weights @ dual < math.inf:
             return math.inf
-        rates = dual / budget
+        rates = self._rates(dual)
         if by_lapack:
             gap = np.linalg.eigvalsh(self.graph.laplacian(rates).toarray())[1]
         else:
             mode = self._slowest_mode(rates)
             gap = rates @ np.square(mode[self.graph.tails] - mode[self.graph.heads]) / (len(mode) * mode.var())
         return float(1 / gap) if gap > 0 else math.inf
+
+    def _rates(self, dual: Array) -> Array:
+        """With Σd²w = 1. Where a thin graph's rates are tiny, an error cuts it apart; even rates mend that cheaply."""
+        weights = self.graph.weights
+        share = 0.0 if self.dense or self.problem.elimination is None else EVEN_SHARE * min(self.tol, 1.0)
+        return (1 - share) * dual / (weights @ dual) + share / weights.sum()
 
     def _slowest_mode(self, rates: Array) -> Array:
         """About the eigenvector of λ₂. On a thin graph, where Lanczos is slow, inverse iteration finds it."""
@@ -86,7 +93,7 @@ class MixingBounds(SpectralBounds):
         return block @ np.linalg.eigh(basis.T @ block)[1][:, -1]
 
     def claim(self, dual: Array, value: float) -> tuple[SparseLowRank, Bound]:
-        rates = dual / (self.graph.weights @ dual)
+        rates = self._rates(dual)
         return mixing.gap_matrix(self.graph, rates, 1 / value), self._bound(rates, 1 / value)
 
     def least_eigenvalue(self, matrix: SparseLowRank, room: float, value: float) -> float:
