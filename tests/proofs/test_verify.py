@@ -9,10 +9,11 @@ import pytest
 from sdplite import gset, solve_maxcut, solve_mixing, solve_sdp
 from sdplite.datasets.families import random_sdp
 from sdplite.io.objects import as_graph
+from sdplite.linalg import elimination
 from sdplite.problems.graph import Graph
-from sdplite.proofs import maxcut, mixing
-from sdplite.proofs.lanczos import LanczosProver
-from sdplite.proofs.verify import LANCZOS, RejectedError, prove_relaxation, prove_result
+from sdplite.proofs import mixing
+from sdplite.proofs.certifier import LANCZOS, Certifier
+from sdplite.proofs.verify import RejectedError, prove_relaxation, prove_result
 
 PENTAGON, PENTAGON_OPTIMUM = as_graph(nx.cycle_graph(5)), 5 * np.cos(np.pi / 10) ** 2
 PATH = as_graph(nx.path_graph(5))  # stretched straight, it has the mixing optimum 10
@@ -125,25 +126,29 @@ def test_a_residual_cannot_be_understated():
 
 
 def test_lanczos_starts_afresh_and_is_not_called_exact(cut, monkeypatch):
-    starts, prepare = [], LanczosProver.__init__
+    starts, prepare = [], Certifier.__init__
 
-    def watched(prover, rng):
+    def watched(certifier, rng, *options):
         starts.append(rng.random())
-        prepare(prover, rng)
+        prepare(certifier, rng, *options)
 
-    monkeypatch.setattr(maxcut, "LARGEST_ORDER", 0)
-    monkeypatch.setattr(LanczosProver, "__init__", watched)
-    assert prove_result(PENTAGON, replace(cut, certified="probabilistic")).rests_on == LANCZOS
+    monkeypatch.setattr(elimination, "LARGEST_ORDER", 0)
+    monkeypatch.setattr(Certifier, "__init__", watched)
+    by_chance = replace(cut, certified="probabilistic", failure_probability=1e-9)
+    assert prove_result(PENTAGON, by_chance).rests_on == LANCZOS
     with pytest.raises(RejectedError, match="not certified as exact"):
         prove_result(PENTAGON, cut)
-    assert len(set(starts)) == 2
+    with pytest.raises(RejectedError, match="understated"):
+        prove_result(PENTAGON, replace(by_chance, failure_probability=0.0))
+    assert len(set(starts)) == 3
 
 
 @pytest.mark.parametrize("ulps", [0, 1, 4, 30])
 def test_a_dual_just_outside_is_reported_as_it_was_raised(ulps):
     """On a triangle, y = 3/4 is exactly on the boundary."""
     triangle = as_graph(nx.complete_graph(3))
-    proved = prove_relaxation(triangle, np.ones((3, 1)), np.full(3, 0.75 - ulps * 2.0**-53), exact=True)
+    certifier = Certifier(np.random.default_rng(0), exactness_worth=np.inf)
+    proved = prove_relaxation(triangle, np.ones((3, 1)), np.full(3, 0.75 - ulps * 2.0**-53), certifier)
     assert 2.25 <= proved.upper <= 2.25 + 1e-12
 
 

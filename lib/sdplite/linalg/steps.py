@@ -15,11 +15,19 @@ BREAKDOWN = 1e-10  # a Lanczos vector this short, relative to the diagonal entry
 SAFE_RATE = 0.8  # below it the full step stays well inside the cone, so the exact rate is of no use
 
 
+def least_eigenvalue(matrix: Array) -> float:
+    """LAPACK's search for one eigenvalue saves a third of the time, but can fail if that one is repeated."""
+    try:
+        return float(linalg.eigvalsh(matrix, subset_by_index=(0, 0), check_finite=False)[0])
+    except (np.linalg.LinAlgError, IndexError):
+        return float(np.linalg.eigvalsh(matrix)[0])
+
+
 def matrix_shrinking(root: Array, direction: Array) -> float:
     """The shrinking rate of RRᵀ along a symmetric direction, for the lower triangular `root` R."""
     half = linalg.solve_triangular(root, direction, lower=True, check_finite=False)
     scaled = linalg.solve_triangular(root, half.T, lower=True, check_finite=False)
-    return max(-float(linalg.eigvalsh(scaled, subset_by_index=(0, 0), check_finite=False)[0]), 0.0)
+    return max(-least_eigenvalue(scaled), 0.0)
 
 
 def estimated_shrinking(root: Array, direction: Array, accuracy: float) -> float:

@@ -102,11 +102,11 @@ class Method(ABC):
     @property
     def label(self) -> str:
         """The name, with the settings that are not the defaults."""
-        settings = ((field, getattr(self, field.name)) for field in fields(self) if field.repr)
+        defaults: dict[str, Any] = {field.name: field.default for field in fields(self) if field.repr}
         changed = [
-            f"{field.name}={getattr(value, '__name__', value)}"
-            for field, value in settings
-            if value is not field.default and not np.array_equal(value, field.default)
+            f"{name}={getattr(value, '__name__', value)}"
+            for name, default in defaults.items()
+            if (value := getattr(self, name)) is not default and not np.array_equal(value, default)
         ]
         return f"{self.name}({', '.join(changed)})" if changed else self.name
 

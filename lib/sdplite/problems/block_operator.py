@@ -41,7 +41,7 @@ class BlockOperator(TermsOperator):
         signs = np.ones(sdp.constraints + 1)
         signs[self._slacks.matrices] = np.sign(self._slacks.values)
 
-        is_used = low_rank.vectors.any(axis=1)
+        is_used = np.asarray(low_rank.vectors.any(axis=1))
         is_used[entries.rows] = is_used[entries.columns] = True
         is_used[0] |= not is_used.any()
         self.rows, number = np.flatnonzero(is_used), np.cumsum(is_used) - 1

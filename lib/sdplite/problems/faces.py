@@ -55,7 +55,7 @@ def face_signs(problem: Operator) -> Array:
     has_vectors = np.diff(rows[:, first_vector:].indptr) > 0
     signs[is_refuted & ~has_vectors] = 0
     has_pairs = np.bincount(pairs.row, minlength=len(signs)) > 0
-    for constraint in np.flatnonzero((signs != 0) & (has_vectors | has_pairs)):
+    for constraint in np.flatnonzero((signs != 0) & (has_vectors | has_pairs)).tolist():
         signs[constraint] *= _is_semidefinite(signs[constraint] * _support(problem, constraint)[1])
     return signs
 
@@ -72,7 +72,7 @@ def _is_semidefinite(matrix: SparseLowRank) -> bool:
 def _null_vectors(problem: Operator) -> list[tuple[Array, Array]]:
     """The rows and values of vectors u with Xu = 0. They are columns of the data as they stand, so they are exact."""
     found = []
-    for constraint in np.flatnonzero(problem.face_signs):
+    for constraint in np.flatnonzero(problem.face_signs).tolist():
         rows, matrix = _support(problem, constraint)
         columns = sparse.csr_array(matrix.off_diagonal + sparse.diags_array(matrix.diagonal))
         chosen = np.flatnonzero(matrix.diagonal)

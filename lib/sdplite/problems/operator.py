@@ -53,8 +53,8 @@ class Terms:
     @cached_property
     def neighbours(self) -> tuple[Array, Array, Array]:
         """The pairs' numbers as a symmetric CSR matrix: (numbers, indices, indptr)."""
-        numbers, *pattern = symmetric_rows(self.order, self.tails, self.heads, np.arange(float(len(self.tails))))
-        return numbers.astype(np.uint32), *pattern
+        numbers, indices, indptr = symmetric_rows(self.order, self.tails, self.heads, np.arange(float(len(self.tails))))
+        return numbers.astype(np.uint32), indices, indptr
 
     def on_pairs(self, values: Array) -> sparse.csr_array:
         """The symmetric matrix with these values at the pairs."""
@@ -207,7 +207,7 @@ class Operator(ABC):
         rows, columns = (np.r_[np.arange(self.order), ends] for ends in (terms.tails, terms.heads))
         is_entry = entries.col < len(rows)
         matrix, term, values = entries.row[is_entry], entries.col[is_entry], entries.data[is_entry]
-        places = matrix, rows[term], columns[term], values
+        places: tuple[Array, ...] = matrix, rows[term], columns[term], values
         if terms.differences:
             matrix, tails, heads, values = (part[term >= self.order] for part in places)
             on_diagonal = (part[term < self.order] for part in places)

@@ -22,7 +22,8 @@ DOMINANCE, FACTORISATION = "diagonal dominance", "a Cholesky factorisation"
 LANCZOS = f"a Lanczos bound that is wrong with probability at most {FAILURE:g}"
 EXACTNESS_WORTH = 0.1  # seconds: a factorisation that takes no longer is always preferred
 EXACTNESS_FACTOR = 2  # and so is one that takes at most this many times as long as Lanczos
-STEP_OVERHEAD = 2000  # what a Lanczos step costs beside its entries, counted in entries
+ROW_OVERHEAD, STEP_OVERHEAD = 4, 2000  # what a Lanczos step costs for each row and once, counted in entries
+SAMPLED_ROWS, CLEARLY = 16, 1.01  # if the first rows miss dominance by this factor, the others need no look
 
 
 @dataclass(frozen=True)
@@ -60,14 +61,17 @@ class Certifier:
 
         Lanczos ends early if `stop` says so. A factorisation cannot, so it must be expected to fit in `seconds`.
         """
-        matrix = _without_void_parts(matrix)
+        matrix = _without_void_terms(matrix)
+        if (void := _void_rows(matrix)).any():  # the tests prove a matrix definite, so these rows get a 1
+            found = self.certify(matrix.raised(void), room, sizes, seconds, stop)
+            return replace(found, shift=max(found.shift, 0.0))
         numbers = matrix.diagonal, matrix.off_diagonal.data, matrix.vectors, matrix.weights
         if not all(np.isfinite(array).all() for array in numbers):
             return Certificate(math.inf, DOMINANCE)
         if _is_dominant(matrix):
             return Certificate(0.0, DOMINANCE)
         failure = FAILURE / ((self._lanczos_runs + 1) * (self._lanczos_runs + 2))  # these add up to FAILURE
-        entries = matrix.off_diagonal.nnz + 4 * matrix.order + 2 * matrix.vectors.size + STEP_OVERHEAD
+        entries = matrix.off_diagonal.nnz + ROW_OVERHEAD * matrix.order + 2 * matrix.vectors.size + STEP_OVERHEAD
         lanczos_seconds = SPARSE_ENTRY * entries * lanczos.expected_steps(matrix.order, room, failure)
         affordable = min(max(EXACTNESS_FACTOR * lanczos_seconds, self.exactness_worth), seconds)
         if (elimination := self._elimination(matrix.off_diagonal, affordable)) is not None:
@@ -97,21 +101,21 @@ def _same_pattern(one: sparse.csr_array, other: sparse.csr_array) -> bool:
     return one is other or (np.array_equal(one.indptr, other.indptr) and np.array_equal(one.indices, other.indices))
 
 
-def _without_void_parts(matrix: SparseLowRank) -> SparseLowRank:
-    """Terms without weight go. A row of zeros gets a 1, since the tests can only prove a matrix definite."""
-    if not matrix.weights.all():
-        matrix = replace(
-            matrix, vectors=matrix.vectors[:, matrix.weights != 0], weights=matrix.weights[matrix.weights != 0]
-        )
-    if matrix.diagonal.all():
+def _without_void_terms(matrix: SparseLowRank) -> SparseLowRank:
+    if (counts := matrix.weights != 0).all():
         return matrix
-    void = (matrix.diagonal == 0) & (matrix.radii == 0)
-    return matrix.raised(void & ~matrix.vectors.any(axis=1) if len(matrix.weights) else void)
+    return replace(matrix, vectors=matrix.vectors[:, counts], weights=matrix.weights[counts])
+
+
+def _void_rows(matrix: SparseLowRank) -> Array:
+    if (void := matrix.diagonal == 0).any():
+        void &= matrix.radii == 0
+    return void & ~matrix.vectors.any(axis=1) if len(matrix.weights) else void
 
 
 def _is_dominant(matrix: SparseLowRank) -> bool:
     coupling = matrix.off_diagonal
-    first_rows = coupling.indptr[min(matrix.order, 16)]  # they are enough to dismiss most matrices
-    if (matrix.weights < 0).any() or np.abs(coupling.data[:first_rows]).sum() > 1.01 * matrix.diagonal[:16].sum():
+    sample = np.abs(coupling.data[: coupling.indptr[min(matrix.order, SAMPLED_ROWS)]]).sum()
+    if (matrix.weights < 0).any() or sample > CLEARLY * matrix.diagonal[:SAMPLED_ROWS].sum():
         return False
     return bool((enclose_product(abs(coupling), -np.ones(matrix.order), matrix.diagonal).lowest >= 0).all())

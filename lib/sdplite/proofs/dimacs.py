@@ -6,6 +6,7 @@ import numpy as np
 from scipy import linalg
 
 from sdplite.arrays import Array
+from sdplite.linalg.steps import least_eigenvalue
 from sdplite.problems.sdp import BlockSDP, split_blocks
 
 
@@ -16,7 +17,7 @@ def _negativity(block_sizes: tuple[int, ...], flat: Array) -> float:
         if block.ndim == 1:
             least = min(least, block.min())
         elif linalg.lapack.dpotrf(block)[1]:
-            least = min(least, linalg.eigvalsh(block, subset_by_index=(0, 0))[0])
+            least = min(least, least_eigenvalue(block))
     return -least
 
 

@@ -18,12 +18,14 @@ TIGHTEST = 1e-8  # the gap that the proofs aim at, whatever counts as solved
 NO_MORE = "these points prove no narrower interval"
 
 
-def posed_problem(kind: str, problem: Any, **posing: bool) -> Any:
+def posed_problem(kind: str, problem: Any, maximize: bool = False, spin: bool = False) -> Any:
     """The problem of this kind, from anything that its solver takes."""
     require_choice("kind", kind, KINDS)
-    if kind != "qubo" and any(posing.values()):
+    if kind == "qubo":
+        return as_qubo(problem, maximize=maximize, spin=spin)
+    if maximize or spin:
         raise InputError(f"maximize and spin belong to a QUBO, not to {kind}")
-    return as_sdp(problem) if kind == "sdp" else as_qubo(problem, **posing) if kind == "qubo" else load_graph(problem)
+    return as_sdp(problem) if kind == "sdp" else load_graph(problem)
 
 
 def _shapes(kind: str, problem: Any) -> tuple[tuple[int, ...], int]:

@@ -126,6 +126,7 @@ class SDPRun:
     def _anchor(self, dense: SDPBounds, primal: np.ndarray, multipliers: np.ndarray) -> None:
         blocks = split_blocks(dense.sdp.block_sizes, primal)[: len(self.sdp.block_sizes)]
         factor = Candidate(blocks, factored=False).factor()
+        assert factor is not None
         anchored = self._take(self._anchored)
         anchored.offer(Candidate(self.operator.own_factor(factor), self.operator.own_multipliers(multipliers)))
         if not anchored.finished:  # the dense bounds know more of what went wrong

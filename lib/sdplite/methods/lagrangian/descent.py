@@ -50,7 +50,7 @@ class Descent:
         self.factor, self._direction, self._scaled = (aligned_zeros(shape, dtype) for _ in range(3))
         self.factor[:, : factor.shape[1]] = self.preconditioner.within_face(factor)
         self._measures: Any = None
-        self._vectors = np.ascontiguousarray(terms.vectors, dtype)
+        self._vectors: Array = np.ascontiguousarray(terms.vectors, dtype)
         self._rows = (*csr_pattern(self.constraints), self.constraints.data.astype(dtype))
         self._negated_cost = (-self.cost).astype(dtype)
         self._weights, self._linear, self._square = (aligned_zeros((len(terms),), dtype) for _ in range(3))

@@ -94,6 +94,8 @@ class SpectralBounds(Bounds):
                 upper = self.estimate(dual, factor, by_lapack)
         if math.isnan(candidate.objective):
             self.objective = lower
+        elif self.dense and math.isfinite(self.lower.value):  # its own iterate, deep inside the cone, may lag far behind
+            self.objective = self.lower.value
         self.estimates = lower, upper if math.isfinite(upper) else math.inf
         return dual
 
