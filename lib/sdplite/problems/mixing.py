@@ -17,7 +17,7 @@ from sdplite.problems.errors import InputError
 from sdplite.problems.graph import Graph
 from sdplite.problems.operator import Operator, Terms
 
-PEN = 3
+STIFFNESS = 3  # of the first penalty, as tuned on random graphs, trees and meshes
 SMALLEST_THIN = 40  # vertices; below, no graph is long enough for that to matter
 
 
@@ -79,13 +79,13 @@ class Mixing(Operator):
         return float(self.distances.var() + self.graph.weights.mean() / 4)
 
     @property
-    def first_penalty(self) -> float:  # type: ignore[override]
+    def first_penalty(self) -> float:
         """The rates grow with the embedding's size, in units of an edge."""
-        return PEN * self.typical_diagonal**2 / float(self.graph.weights.mean())
+        return STIFFNESS * self.typical_diagonal**2 / float(self.graph.weights.mean())
 
     @property
     def start_length(self) -> float:
-        """So that the edges are about tight."""
+        """That of the edges, so that they are about tight."""
         return float(np.sqrt(np.median(self.graph.weights) / 2))
 
     @cached_property

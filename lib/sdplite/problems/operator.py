@@ -184,10 +184,14 @@ class Operator(ABC):
         """±1 for each constraint ⟨Fᵢ, X⟩ = 0 with ±Fᵢ ⪰ 0, which holds X in a face of the cone, and otherwise 0."""
         return np.zeros(len(self.rhs))
 
-    first_penalty = 1.0
+    @property
+    def first_penalty(self) -> float:
+        """A fair weight for the squared misses of the constraints, once X, the cost and they have a size of 1."""
+        return 1.0
 
     @property
     def start_length(self) -> float:
+        """A fair length for the rows of a random first factor."""
         return math.sqrt(self.typical_diagonal)
 
     @cached_property

@@ -125,7 +125,10 @@ class Descent:
         self.multipliers = np.maximum(self.pressure, self.floor)
 
     def _share(self, task: Callable[..., None], *arguments: Any) -> None:
-        share_out(task, self._threads, *arguments)
+        if self._threads > 1:
+            share_out(task, self._threads, *arguments)
+        else:
+            task(*arguments, 0, 1)
 
     def _advance(self, step: float) -> None:
         self._weights[:] = self._negated_cost

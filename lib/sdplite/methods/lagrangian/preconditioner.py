@@ -38,9 +38,8 @@ class Preconditioner:
         row_stiffness = penalty * self._row_stiffness  # a row's own limit is never far away
         squares, pair_measures, low_rank_measures = terms.split(measures)
         row_weights, pair_weights, _ = terms.split(np.abs(weights, dtype=np.float64))
-        own = (
-            row_weights + row_stiffness * np.maximum(squares, squares.mean() * (not terms.differences)) + np.square(terms.vectors) @ (low_rank_stiffness * low_rank_measures)
-        )
+        own = row_weights + np.square(terms.vectors) @ (low_rank_stiffness * low_rank_measures)
+        own += row_stiffness * (squares if terms.differences else np.maximum(squares, squares.mean()))  # it may grow
         if terms.differences:
             links = pair_weights + pair_stiffness * pair_measures
             curvature = own + np.bincount(terms.tails, links, order) + np.bincount(terms.heads, links, order)

@@ -18,8 +18,9 @@ from sdplite.solvers.run import GRACE, Run
 
 SMALL_ORDER = 120  # up to here LAPACK finds an eigenvalue sooner than Lanczos
 LAST_LOOK_BY_LAPACK = 1500  # and up to this order it is worth its time once
-# Lanczos estimates take about STEPS_AT_TOL_1/√tol steps, within these limits.
-STEPS_AT_TOL_1, LANCZOS_STEPS = 3, (60, 300)
+# A Lanczos estimate to the accuracy ε takes about STEPS_AT_1/√ε steps, within these limits.
+STEPS_AT_1, LANCZOS_STEPS = 3, (60, 300)
+GAP_FALL = 10  # about the most that the gap falls between two looks; an estimate need not be finer than that
 # A proof is attempted once the estimated gap is this share of tol. The share falls with each proof that fails.
 FIRST_TRUST, TRUST_LOST, LEAST_TRUST = 0.8, 0.8, 0.3
 AIM = 0.99  # the share of tol that the last proof aims at
@@ -30,19 +31,23 @@ DENSE_MARGIN, WIDEST_FIRST_DENSE_MARGIN, DENSE_WIDENING = 0.01, 1e-6, 100
 SPARSE_MARGIN, SPARSE_WIDENING, WIDEST_MARGIN = 0.1, 4, 1e3
 
 
+def _lanczos_steps(accuracy: float) -> int:
+    return int(np.clip(STEPS_AT_1 / math.sqrt(accuracy), *LANCZOS_STEPS))
+
+
 class SpectralBounds(Bounds):
     """With a `dense` method every look proves the tightest bound. Otherwise the best dual point waits for its turn."""
 
     def __init__(self, tol: float, run: Run, zero_scale: float, rng: np.random.Generator | None) -> None:
         super().__init__(tol, run, zero_scale, rng)
         self.certifier = Certifier(self.rng)
-        self.lanczos_steps = int(np.clip(STEPS_AT_TOL_1 / math.sqrt(tol), *LANCZOS_STEPS))
+        self.lanczos_steps = _lanczos_steps(tol)
         self._waiting = Bound(math.inf, None, "no")
         self._trust = FIRST_TRUST
 
     @abstractmethod
     def offer_factor(self, factor: Array, dual: Array | None) -> float:
-        """Repair a method's factor, and keep it if it is the best. Returns its value, or −∞. `dual` may guide the repair."""
+        """Repair a method's factor, perhaps with the help of its `dual`, and keep the best. Returns its value, or −∞."""
 
     @abstractmethod
     def estimate(self, dual: Array, factor: Array | None, by_lapack: bool) -> float:
@@ -55,6 +60,7 @@ class SpectralBounds(Bounds):
     def examine(self, candidate: Candidate) -> None:
         if candidate.is_ray:
             return
+        self.lanczos_steps = _lanczos_steps(max(self.tol, min(self._gap_to(self.estimates[1]), 1.0) / GAP_FALL))
         dual = self._take_points(candidate, by_lapack=self.dense or self.problem.order <= SMALL_ORDER)
         if self.dense:
             margin = min(DENSE_MARGIN * self.tol, WIDEST_FIRST_DENSE_MARGIN)
@@ -70,7 +76,7 @@ class SpectralBounds(Bounds):
         if self.dense or candidate.is_ray:
             self.examine(candidate)
             return
-        deadline = time.perf_counter() + GRACE
+        deadline, self.lanczos_steps = time.perf_counter() + GRACE, _lanczos_steps(self.tol)
         by_lapack = self.problem.order <= (SMALL_ORDER if self.run.out_of_time() else LAST_LOOK_BY_LAPACK)
         options = [(self._take_points(candidate, by_lapack), self.estimates[1])]
         if self._waiting.value < self.estimates[1]:
@@ -94,7 +100,9 @@ class SpectralBounds(Bounds):
                 upper = self.estimate(dual, factor, by_lapack)
         if math.isnan(candidate.objective):
             self.objective = lower
-        elif self.dense and math.isfinite(self.lower.value):  # its own iterate, deep inside the cone, may lag far behind
+        elif self.dense and math.isfinite(
+            self.lower.value
+        ):  # its own iterate, deep inside the cone, may lag far behind
             self.objective = self.lower.value
         self.estimates = lower, upper if math.isfinite(upper) else math.inf
         return dual

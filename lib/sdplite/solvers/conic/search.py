@@ -98,7 +98,9 @@ class Search:
                 continue
             points = self.presolve.restored(found)
             self._note(finder, points, accuracy)
-            self._prove(finder, found, points, thorough=found.status != "iteration_limit" if finder.is_rough else not once)
+            self._prove(
+                finder, found, points, thorough=found.status != "iteration_limit" if finder.is_rough else not once
+            )
             self.run.record(**dict(zip(("lower", "upper"), self.interval)))
             if self.finished or once:
                 return
