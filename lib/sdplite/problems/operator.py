@@ -50,6 +50,12 @@ class Terms:
         along = self.vectors.T @ factor
         return np.concatenate([np.einsum("ij,ij->i", factor, factor), pairs, np.einsum("ij,ij->i", along, along)])
 
+    def measure_diagonal(self, diagonal: Array | float) -> Array:
+        """Each term's inner product with a diagonal matrix."""
+        diagonal = np.broadcast_to(diagonal, self.order)
+        pairs = diagonal[self.tails] + diagonal[self.heads] if self.differences else np.zeros(len(self.tails))
+        return np.r_[diagonal, pairs, diagonal @ np.square(self.vectors)]
+
     @cached_property
     def neighbours(self) -> tuple[Array, Array, Array]:
         """The pairs' numbers as a symmetric CSR matrix: (numbers, indices, indptr)."""
@@ -153,8 +159,7 @@ class Operator(ABC):
     @cached_property
     def traces(self) -> Array:
         """Each tr Fᵢ, from i = 0."""
-        pairs = np.full(len(self.terms.tails), 2.0 if self.terms.differences else 0.0)
-        return self.coefficients @ np.r_[np.ones(self.order), pairs, np.square(self.terms.vectors).sum(axis=0)]
+        return self.coefficients @ self.terms.measure_diagonal(1.0)
 
     @cached_property
     def constrained_pairs(self) -> int:

@@ -12,7 +12,7 @@ FREE_PAIRS = 6  # a row with more constrained pairs shares one row's stiffness o
 def constraint_scales(problem: Operator) -> Array:
     """A row that the cost pulls harder is held harder, so that all rows miss their constraints about equally."""
     terms = problem.terms
-    if terms.differences:
+    if terms.differences or not problem.norms[0]:
         return problem.constraint_scales
     pulls = np.sqrt(problem.cost.off_diagonal.power(2).sum(axis=1))
     pulls = np.where(pulls > 0, pulls, pulls.mean() or 1.0)

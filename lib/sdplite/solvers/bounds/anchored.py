@@ -17,15 +17,17 @@ from sdplite.proofs.factored import dual_value, enclosed_slack
 from sdplite.proofs.substitution import TooEntangledError
 from sdplite.solvers.bounds import sdp_messages
 from sdplite.solvers.bounds.sdp_result import sdp_result
-from sdplite.solvers.bounds.spectral import AIM, SpectralBounds
+from sdplite.solvers.bounds.spectral import AIM, LONG_RUN, SpectralBounds
 from sdplite.solvers.dual_anchor import DualAnchor, find_dual_anchor
-from sdplite.solvers.primal_anchor import SINGLE_PRECISION_MISS, PrimalRepair
+from sdplite.solvers.primal_anchor import PrimalAnchors
+from sdplite.solvers.primal_repair import Point, PrimalRepair
 from sdplite.solvers.run import GRACE, Run
 
 # The room that a repair leaves for rounding errors, beside X's diagonal. It grows if a proof fails.
 FIRST_MARGIN, MARGIN_GROWTH, WIDEST_MARGIN = 1e-11, 100, 1e-6
 FACE_WEIGHT = 30  # over tol: a face's constraint costs nothing, and the larger its multiplier, the better
 FINEST_FACE_TOL = 1e-7  # but a larger one would drown the slack in rounding errors
+FINE_TOL = 3e-5  # below, a factor is restored in float64: float32 cannot push a miss much below 10⁻⁶
 LONGEST_MOVE = 1e6  # along an anchor that does not raise the bound
 
 
@@ -50,9 +52,9 @@ class AnchoredBounds(SpectralBounds):
         return self.ray is not None or super().finished
 
     @cached_property
-    def repair(self) -> PrimalRepair | None:
+    def anchors(self) -> PrimalAnchors | None:
         try:
-            return PrimalRepair(self.problem, self.rng, self.run.out_of_time)
+            return PrimalAnchors(PrimalRepair(self.problem, self.run.out_of_time), self.rng)
         except TooEntangledError as error:
             self._obstacle = str(error)
             return None
@@ -64,7 +66,7 @@ class AnchoredBounds(SpectralBounds):
     @property
     def is_promising(self) -> bool:
         """Whether both bounds can be expected."""
-        return self.dual_anchor is not None and self.repair is not None
+        return self.dual_anchor is not None and self.anchors is not None
 
     def offer(self, points: Candidate) -> None:
         """Points from another solver. Their dual point is first tried as it is, with what room `tol` leaves."""
@@ -90,13 +92,14 @@ class AnchoredBounds(SpectralBounds):
 
     def offer_factor(self, factor: Array, dual: Array | None) -> float:
         self._latest_factor = factor
-        if (repair := self.repair) is None:
+        if (anchors := self.anchors) is None:
             return -math.inf
+        repair = anchors.repair
         if not self.dense:
-            factor = repair.restored(factor, dual, precise=self.tol < 30 * SINGLE_PRECISION_MISS)
+            factor = repair.restored(factor, dual, precise=self.tol < FINE_TOL)
         factor = repair.within_face(factor)
         size = float(np.square(factor).sum(axis=1).mean()) or repair.inner.typical_diagonal
-        while (point := repair.feasible(factor, self._margin * size)) is not None:
+        while (point := self._feasible(anchors, factor, dual, self._margin * size)) is not None:
             if not point.value > self.lower.value:
                 return point.value
             if (bound := repair.proof.lower(point.factor, point.repair, self.certifier)) is not None:
@@ -107,10 +110,20 @@ class AnchoredBounds(SpectralBounds):
             if self._margin >= WIDEST_MARGIN:
                 break
             self._margin *= MARGIN_GROWTH
-        if repair.misses is not None and not self._has_tried_a_ray:
+        if anchors.misses is not None and not self._has_tried_a_ray:
             self._has_tried_a_ray = True
-            self._offer_ray(repair.misses)
+            self._offer_ray(anchors.misses)
         return -math.inf
+
+    def _feasible(self, anchors: PrimalAnchors, factor: Array, dual: Array | None, rounding: float) -> Point | None:
+        corrected = anchors.repair.corrected(factor, rounding)
+        point = anchors.feasible(corrected, rounding)
+        if point is None or dual is None or self.run.iterations < LONG_RUN:
+            return point
+        loss = corrected.value - point.value
+        if loss > self.tol * self._size(point.value) / 2 and anchors.move_nearer(corrected, dual, loss, rounding):
+            return anchors.feasible(corrected, rounding)
+        return point
 
     def _offer_ray(self, ray: Array) -> None:
         """Farkas: no X is feasible if Σ yᵢFᵢ ⪰ 0 and cᵀy < 0. The constraints' least misses are nearly such a y."""
@@ -153,7 +166,7 @@ class AnchoredBounds(SpectralBounds):
         return enclosed_slack(problem, dual), Bound(dual_value(problem, dual), users)
 
     def result(self, method: str) -> Result:
-        problem, repair = self.problem, self.repair if self._latest_factor is not None else None
+        problem, anchors = self.problem, self.anchors if self._latest_factor is not None else None
         status: Status = "infeasible" if self.ray is not None else self.run.ended_by or "stalled"
         notes = (
             [sdp_messages.explain(status, True, True, self.suspected)] if self.ray is not None or self.suspected else []
@@ -162,13 +175,13 @@ class AnchoredBounds(SpectralBounds):
             nothing = SparseLowRank(np.zeros(problem.order), problem.terms.on_pairs(np.zeros(len(problem.terms.tails))))
             slacks = problem.users_slacks(problem.apply(self._latest_factor))
             self.lower = Bound(-math.inf, FactoredMatrix(problem.embedding, self._latest_factor, nothing, slacks), "no")
-            has_no_anchor = repair is not None and repair.has_searched and repair.anchor is None
+            has_no_anchor = anchors is not None and anchors.has_searched and anchors.first is None
             notes.append(sdp_messages.no_lower_bound(self._obstacle, has_no_anchor))
         if self.ray is None and self.upper.point is None and self._latest_dual is not None:
             self.upper = Bound(math.inf, problem.users_multipliers(self._latest_dual), "no")
             notes.append(sdp_messages.NO_DUAL_ANCHOR if self.dual_anchor is None else "")
         if self.gap > self.tol and status == "stalled" and not any(notes):
             notes.append(sdp_messages.NO_PROGRESS)
-        if self.lower.certified == "conditional" and repair is not None:
-            notes.append(sdp_messages.left_out(problem.users_constraints(repair.proof.left_out)))
+        if self.lower.certified == "conditional" and anchors is not None:
+            notes.append(sdp_messages.left_out(problem.users_constraints(anchors.repair.proof.left_out)))
         return sdp_result(self, problem.sdp, method, status, self.ray, notes, problem)
