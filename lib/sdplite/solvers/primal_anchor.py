@@ -3,17 +3,24 @@
 An *anchor* WWᵀ + S₀ is any feasible point with room to spare: S₀ is diagonally dominant, and no inequality is tight. A
 small share s of it pays for a point's faults, and the mixture is a factor with the repair (1 − s)·Δ + s·S₀.
 
-The first anchor ignores the cost. If it proves dear, a second is sought near the iterate, with room where its faults are.
+The first anchor ignores the cost. If it proves dear, a second one is the optimum of the problem with some room.
 """
 
+import itertools
 import math
+from collections import deque
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.kernels.simd import BLOCK
+from sdplite.methods.contract import Candidate, Request
 from sdplite.methods.lagrangian.descent import Descent
+from sdplite.methods.lagrangian.method import Lagrangian
+from sdplite.problems.operator import TermsOperator
 from sdplite.solvers.primal_repair import Point, PrimalRepair, without_cost
 
 # The search asks for a margin on the diagonal: first this share of a typical entry, then ever less.
@@ -25,9 +32,8 @@ WIDEST_ANCHOR = 4 * BLOCK  # columns
 CROWDED = 4  # constraints on a row's diagonal entry, for each entry of its correction
 
 DEAR = 30  # an anchor is, if mixing it in loses this many times what the multipliers say that the faults are worth
-ROOM_PER_FAULT = 100  # that a near anchor is asked for
-RENEWAL = 10  # another is sought only once the faults have fallen by this factor
-NEAR_UPDATES, NEAR_STEPS, NEAR_PENALTY = 20, 30, 100  # of the method of multipliers that looks for it
+NEAR_METHOD = Lagrangian(penalty=30)  # it seeks the near anchor, which must be feasible sooner than optimal
+NEAR_TOL = 1e-3
 
 
 class PrimalAnchors:
@@ -37,7 +43,7 @@ class PrimalAnchors:
         self.has_searched = False
         self.misses: Array | None = None  # of the search, if even a margin of nearly 0 was too much
         self._near: Point | None = None
-        self._renew_below = math.inf
+        self._has_best = False
 
     def feasible(self, point: Point, rounding: float) -> Point | None:
         """The point with as little of an anchor as will do, or None. See `PrimalRepair.corrected` for `rounding`."""
@@ -51,28 +57,42 @@ class PrimalAnchors:
         mixtures = (_mended(point, anchor) for anchor in (self.first, self._near) if anchor is not None)
         return max(filter(None, mixtures), key=lambda mixture: mixture.value, default=None)
 
-    def move_nearer(self, point: Point, dual: Array, loss: float, rounding: float) -> bool:
-        """Look for an anchor near a point that has this `loss` by mixing, if that should pay. True if one is found."""
-        problem, order, faults = self.problem, self.problem.order, point.faults
-        if self.first is None or self.repair.basis is not None or not faults.sum() < self._renew_below:
+    def is_dear(self, point: Point, dual: Array, loss: float) -> bool:
+        """Whether a better anchor should save most of this `loss`, which the point has by mixing."""
+        problem, faults = self.problem, point.faults
+        if self.first is None or self._has_best or self.repair.basis is not None:
             return False
         prices = np.r_[np.abs(problem.slack(dual).diagonal), np.abs(dual[problem.at_most])]
-        expected = faults + np.r_[faults[:order].mean() * self._exposure, np.full(len(faults) - order, faults.mean())]
-        if not loss > DEAR * (prices @ expected):
-            return False
-        self._renew_below = faults.sum() / RENEWAL
-        room = np.minimum(ROOM_PER_FAULT * expected, self.first.room * expected / expected.max() * 2)
-        room = np.minimum(room, self.first.room)
-        noise = self.rng.standard_normal((order, BLOCK)) * np.sqrt(room[:order, None])
-        descent = Descent(problem, np.c_[point.factor, noise], np.float32, NEAR_PENALTY)
-        descent.multipliers = np.maximum(dual / descent.scales / problem.cost_scale, descent.floor)
-        self._ask_for(room, descent)
-        for _ in range(NEAR_UPDATES):
-            descent.descend(NEAR_STEPS, self.stop)
-            descent.update_multipliers()
-        found = self._with_room(room, Descent(without_cost(problem), descent.point(), np.float64), rounding)
-        self._near = found or self._near
-        return found is not None
+        return bool(loss > DEAR * (prices @ (faults + faults.mean())))
+
+    def improve(self, iterations: int, rounding: float) -> None:
+        """Go on with the search for the near anchor. The first one makes up for the room that it still lacks."""
+        room, order = self._near_room, self.problem.order
+        latest = deque(itertools.islice(self._near_candidates, iterations), maxlen=1)
+        if not latest or latest[0].is_ray:
+            self._has_best = True
+            return
+        point = self.repair.corrected(latest[0].factor(), rounding, room[:order])
+        self._has_best = self._keeps(point, room)
+        assert self.first is not None
+        wanted = KEPT_SHARE * room * self._needs_room
+        mended = _mended(replace(point, room=point.room - wanted), replace(self.first, room=self.first.room - wanted))
+        if mended is not None and (self._near is None or mended.value > self._near.value):
+            self._near = replace(mended, room=mended.room + wanted)
+
+    @cached_property
+    def _near_room(self) -> Array:
+        """A row has faults in proportion to its corrected entries."""
+        assert self.first is not None
+        room, entries = self.first.room.copy(), self._corrected_entries
+        room[: len(entries)] *= entries / entries.max()
+        return room
+
+    @cached_property
+    def _near_candidates(self) -> Iterator[Candidate]:
+        problem = self.problem
+        tightened = TermsOperator(problem.terms, problem.coefficients, self._rhs_for(self._near_room), problem.at_most)
+        return NEAR_METHOD(tightened, Request(NEAR_TOL, self.rng, self.stop))
 
     @cached_property
     def _corrected_entries(self) -> Array:
@@ -80,8 +100,9 @@ class PrimalAnchors:
         return np.diff(self.repair.proof.correction(self.problem.rhs - 1.0).off_diagonal.indptr) + 1
 
     @cached_property
-    def _exposure(self) -> Array:
-        return self._corrected_entries / self._corrected_entries.mean()
+    def _needs_room(self) -> Array:
+        """A row whose diagonal is free never has a fault."""
+        return np.r_[~self.repair.is_free, np.ones(self.problem.at_most.sum(), bool)]
 
     @cached_property
     def _unit_room(self) -> Array:
@@ -98,7 +119,9 @@ class PrimalAnchors:
             point = self.repair.corrected(np.zeros((problem.order, 1)), rounding, shift)
             if self._keeps(point, FIRST_MARGIN / MARGIN_FALL * typical * self._unit_room):
                 return point
-        descent = Descent(without_cost(problem), np.zeros((problem.order, min(rank + BLOCK, WIDEST_ANCHOR))), np.float64)
+        descent = Descent(
+            without_cost(problem), np.zeros((problem.order, min(rank + BLOCK, WIDEST_ANCHOR))), np.float64
+        )
         margin, shape = FIRST_MARGIN, descent.factor.shape
         while margin > LEAST_MARGIN and not self.stop():
             descent.restart(descent.factor + self.rng.standard_normal(shape) * math.sqrt(margin / shape[1]), np.float64)
@@ -108,14 +131,14 @@ class PrimalAnchors:
         self.misses = None if self.stop() else descent.misses * descent.scales
         return None
 
-    def _ask_for(self, room: Array, descent: Descent) -> None:
+    def _rhs_for(self, room: Array) -> Array:
         problem = self.problem
         rhs = problem.rhs - (problem.coefficients @ problem.terms.measure_diagonal(room[: problem.order]))[1:]
         rhs[problem.at_most] -= room[problem.order :]
-        descent.rhs = rhs * descent.scales / descent.length**2
+        return rhs
 
     def _with_room(self, room: Array, descent: Descent, rounding: float) -> Point | None:
-        self._ask_for(room, descent)
+        descent.rhs = self._rhs_for(room) * descent.scales / descent.length**2
         earlier = math.inf
         for steps in SEARCH_ROUNDS:
             descent.descend(steps, self.stop)
@@ -128,14 +151,12 @@ class PrimalAnchors:
         return None
 
     def _keeps(self, point: Point, room: Array) -> bool:
-        """A row whose diagonal is free never has a fault, so it needs no room."""
-        is_needed = np.r_[~self.repair.is_free, np.ones(len(room) - self.problem.order, bool)]
-        return bool((point.room >= KEPT_SHARE * room * is_needed).all())
+        return bool((point.room >= KEPT_SHARE * room * self._needs_room).all())
 
 
 def _mended(point: Point, anchor: Point) -> Point | None:
     is_faulty = point.room < 0
     if not (anchor.room[is_faulty] > 0).all():
         return None
-    odds = float((point.faults[is_faulty] / anchor.room[is_faulty]).max())
+    odds = float((point.faults[is_faulty] / anchor.room[is_faulty]).max(initial=0))
     return point.mixed(anchor, odds / (1 + odds))

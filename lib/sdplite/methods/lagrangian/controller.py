@@ -19,6 +19,7 @@ PENALTY_RANGE = 0.6, 1000  # the least and the most, as multiples of the first
 PENALTY_STEP, BOLD_PENALTY_STEP = 1.6, 3  # factors; the second is for a factor that is FAR_FROM_FEASIBLE
 FAR_FROM_FEASIBLE = 0.1
 DUAL_LAG = 10  # the penalty falls only if the upper bound lags by this factor, since raising it again takes time
+MOST_LOSS = 10  # times what the misses explain: a wider lower gap is left until the upper bound is good enough
 FACE_MULTIPLIER = 1e3  # holds V near a face that it is not projected on
 
 FEW_PER_ROW = 1.5  # constraints on pairs; so few leave the rank low
@@ -65,6 +66,7 @@ class Controller:
             self.descent.multipliers += FACE_MULTIPLIER * problem.face_signs
         self._upper_gaps: list[float] = []  # at this rank
         self._gaps_per_residual = Gaps(math.inf, math.inf)
+        self._has_upper = False
 
     def _noise(self, rank: int) -> Array:
         """With rows of a length near 1."""
@@ -109,9 +111,11 @@ class Controller:
 
     def _adapt_penalty(self, gaps: Gaps, residuals: Gaps) -> None:
         multiple = self.descent.penalty / self.first_penalty
-        if gaps.lower > gaps.upper:
-            multiple *= BOLD_PENALTY_STEP if gaps.lower > FAR_FROM_FEASIBLE else PENALTY_STEP
-        elif gaps.upper > DUAL_LAG * gaps.lower and residuals.upper > residuals.lower:
+        self._has_upper |= gaps.upper < self.request.tol / 2
+        lag = gaps.lower if self._has_upper else min(gaps.lower, MOST_LOSS * residuals.lower)
+        if lag > gaps.upper or (self._has_upper and 2 * lag > self.request.tol):
+            multiple *= BOLD_PENALTY_STEP if lag > FAR_FROM_FEASIBLE else PENALTY_STEP
+        elif gaps.upper > DUAL_LAG * lag and residuals.upper > residuals.lower:
             multiple /= PENALTY_STEP
         self.descent.penalty = float(np.clip(multiple, *PENALTY_RANGE)) * self.first_penalty
 

@@ -28,6 +28,7 @@ FIRST_MARGIN, MARGIN_GROWTH, WIDEST_MARGIN = 1e-11, 100, 1e-6
 FACE_WEIGHT = 30  # over tol: a face's constraint costs nothing, and the larger its multiplier, the better
 FINEST_FACE_TOL = 1e-7  # but a larger one would drown the slack in rounding errors
 FINE_TOL = 3e-5  # below, a factor is restored in float64: float32 cannot push a miss much below 10⁻⁶
+MOST_ANCHOR_ITERATIONS = 30  # at one look; a better anchor gets no more than the method itself
 LONGEST_MOVE = 1e6  # along an anchor that does not raise the bound
 
 
@@ -46,6 +47,7 @@ class AnchoredBounds(SpectralBounds):
         self._latest_factor: Array | None = None
         self._latest_dual: Array | None = None
         self._has_tried_a_ray = False
+        self._iterations_seen = 0
 
     @property
     def finished(self) -> bool:
@@ -118,10 +120,12 @@ class AnchoredBounds(SpectralBounds):
     def _feasible(self, anchors: PrimalAnchors, factor: Array, dual: Array | None, rounding: float) -> Point | None:
         corrected = anchors.repair.corrected(factor, rounding)
         point = anchors.feasible(corrected, rounding)
+        iterations, self._iterations_seen = self.run.iterations - self._iterations_seen, self.run.iterations
         if point is None or dual is None or self.run.iterations < LONG_RUN:
             return point
         loss = corrected.value - point.value
-        if loss > self.tol * self._size(point.value) / 2 and anchors.move_nearer(corrected, dual, loss, rounding):
+        if iterations and 2 * loss > self.tol * self._size(point.value) and anchors.is_dear(corrected, dual, loss):
+            anchors.improve(min(iterations, MOST_ANCHOR_ITERATIONS), rounding)
             return anchors.feasible(corrected, rounding)
         return point
 
