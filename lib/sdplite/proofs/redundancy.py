@@ -23,6 +23,7 @@ CONTRADICTORY = 1e-9  # a combination's right-hand side beside its terms, from w
 OWN_ENTRY = 1e-4  # the least size, in a row of length 1, at which an entry of its own makes the row independent
 NOISE_LEVELS = 1e-7, 1e-11, 0  # weights of a combination that are taken for rounding error, on each try
 REFITS = 3
+SMALLEST_NORMAL = np.finfo(float).tiny
 LARGEST_DENOMINATOR = 10**6  # of the weights of an exact combination, beside a power of 2
 MOST_FOR_ELIMINATION = 12  # rows of a combination whose exact weights are sought by Gauss's method
 
@@ -54,7 +55,9 @@ class Dependence:
             if rank
             else np.zeros((0, len(others)))
         )
-        rhs = np.ldexp(rhs, exponents)
+        given_rhs, rhs = rhs, np.ldexp(rhs, exponents)
+        is_blurred = (given_rhs != 0) & (np.abs(rhs) < SMALLEST_NORMAL)  # scaling rounds where it underflows
+        is_blurred[matrix.tocoo().row[(matrix.data != 0) & (np.abs(self._rows.data) < SMALLEST_NORMAL)]] = True
         for row, guess in zip(suspects[others], guesses.T):
             if stop():
                 break
@@ -63,7 +66,7 @@ class Dependence:
             members, weights, entries = found
             missed, terms = weights @ rhs[members], np.abs(weights) @ np.abs(rhs[members])
             limits = sparse.csr_array(rhs[members][None])
-            self.redundant[row] = _vanishes(limits, weights)
+            self.redundant[row] = _vanishes(limits, weights) and not is_blurred[members].any()
             self.exact[row] = self.redundant[row] and _is_exact(sparse.vstack([entries, limits], format="csr"), weights)
             if abs(missed) > CONTRADICTORY * terms:
                 self.contradictions.append(np.zeros(len(rhs)))
@@ -91,7 +94,7 @@ class Dependence:
                 if _vanishes(entries, trial):
                     return members, trial, entries
                 # Refit with each entry measured against its own terms, as the test does.
-                sizes = np.maximum(abs(entries) @ np.abs(trial), np.finfo(float).tiny)
+                sizes = np.maximum(abs(entries) @ np.abs(trial), SMALLEST_NORMAL)
                 design = entries[:, :-1].toarray() * trial[:-1] / sizes[:, None]
                 trial[:-1] *= 1 - np.linalg.lstsq(design, enclose_product(entries, trial).middle / sizes)[0]
         return None
