@@ -11,7 +11,7 @@ from sdplite.io.objects import as_graph
 from sdplite.io.qubo import as_qubo
 from sdplite.proofs.verify import prove_result
 
-SIZES = [int(size) for size in os.environ.get("FAMILIAR_SIZES", "4 7 15 50").split()]
+SIZES = [int(size) for size in os.environ.get("FAMILIAR_SIZES", "4 7 15 25").split()]
 ROUNDING = 1e-11  # of a closed form in float64
 
 

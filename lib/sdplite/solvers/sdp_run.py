@@ -122,6 +122,8 @@ class SDPRun:
         bounds.pursue(method)
         if not bounds.finished and self.run.ended_by is None and bounds.nearest is not None:
             self._anchor(bounds, *bounds.nearest)
+        if self.bounds is bounds:
+            bounds.try_wider_gaps(method)
 
     def _anchor(self, dense: SDPBounds, primal: np.ndarray, multipliers: np.ndarray) -> None:
         blocks = split_blocks(dense.sdp.block_sizes, primal)[: len(self.sdp.block_sizes)]

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import deque
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from sdplite.methods.blocks import BlockMethod
 from sdplite.methods.contract import Candidate, Method, NoInteriorError, Request
 from sdplite.problems.result import Bound, Result, Status, relative_gap
 from sdplite.problems.sdp import BlockSDP
+from sdplite.proofs.checks import AGREEMENT
 from sdplite.proofs.dimacs import dimacs_error
 from sdplite.proofs.sdp import SDPProof
 from sdplite.solvers.bounds import sdp_messages
@@ -22,6 +24,7 @@ from sdplite.solvers.run import Run
 
 MOST_KEPT, KEPT_ENTRIES = 40, 2e7  # earlier iterates, and their entries in all
 INSIDE_SHARE = 0.5  # of tol, that moving y inside may cost
+WIDER_GAPS = np.logspace(-2, -9, 8)  # what further runs aim at, if a run has proved less than they would
 
 
 class SDPBounds(Bounds):
@@ -124,6 +127,19 @@ class SDPBounds(Bounds):
             if is_past and math.isfinite(self.gap):
                 return
 
+    def try_wider_gaps(self, method: Method) -> None:
+        """A run that aims at a wider gap stays further inside the cone. A tighter `tol` must not lose what it proves."""
+        wanted = self.tol
+        for wider in WIDER_GAPS[wanted < WIDER_GAPS].tolist():
+            if self.finished or self.run.ended_by or self._suspected or math.isinf(self.upper.value):
+                return
+            if self.gap > wider:
+                self.tol = wider
+                self.pursue(method)
+                self.tol = wanted
+            if self.gap > wider:
+                return
+
     def _draw_multipliers_inside(self) -> None:
         """Move a y that would meet `tol`, but lies too near the boundary for a proof, toward the proved one.
 
@@ -144,8 +160,8 @@ class SDPBounds(Bounds):
 
     def offer(self, primal: Array | None, multipliers: Array | None) -> None:
         """Prove what can be proved of the user's Y and y."""
-        if primal is not None and (self.sdp.matrices[:1] @ primal)[0] > self.lower.value:
-            self.keep_lower(self.proof.lower(primal))
+        if primal is not None and self._value_of(primal) > self.lower.value:
+            self.keep_lower(self._lower_from(primal))
         if multipliers is not None and self.sdp.rhs @ multipliers < self.upper.value:
             self.keep_upper(bound := self.proof.upper(multipliers))
             if bound is None:
@@ -156,6 +172,17 @@ class SDPBounds(Bounds):
             error = dimacs_error(self.sdp, primal, multipliers)
             if self._nearest is None or error < self._nearest[0]:
                 self._nearest = error, primal, multipliers
+
+    def _lower_from(self, primal: Array) -> Bound | None:
+        """`verify` starts from the projected Y. Where rounding error shows in the bound, take what it will find."""
+        bound = self.proof.lower(primal)
+        if bound is None or math.isclose(self._value_of(bound.point), bound.value, rel_tol=AGREEMENT / 4):
+            return bound
+        again = self.proof.lower(bound.point)
+        return replace(bound, point=primal) if again is None else replace(bound, value=again.value)
+
+    def _value_of(self, primal: Array) -> float:
+        return float((self.sdp.matrices[:1] @ primal)[0])
 
     def _users_points(self, candidate: Candidate) -> tuple[Array | None, Array | None]:
         primal, dual = candidate.primal_point(), candidate.dual_point()
@@ -177,8 +204,11 @@ class SDPBounds(Bounds):
             self.ending, self.ray = "infeasible", ray
 
     def _settle_for_approximate(self) -> bool:
-        """Take the pair of points that meets `tol` in its DIMACS errors and proves the most, if there is one."""
-        _, primal, multipliers = self._nearest or (math.inf, None, None)
+        """Take the pair of points that meets `tol` in its DIMACS errors and proves the most, if there is one.
+
+        An interval that some `tol` would call solved is never given up for that.
+        """
+        _, primal, multipliers = self._nearest if self._nearest and self.gap >= 1 else (math.inf, None, None)
         lowers, uppers = (self.lower, Bound(-math.inf, primal, "no")), (self.upper, Bound(math.inf, multipliers, "no"))
         for lower, upper in itertools.product(lowers, uppers):
             if (
@@ -186,7 +216,7 @@ class SDPBounds(Bounds):
                 and upper.point is not None
                 and dimacs_error(self.sdp, lower.point, upper.point) <= self.tol
             ):
-                self.lower = lower if lower is self.lower else self.proof.lower(lower.point) or lower
+                self.lower = lower if lower is self.lower else self._lower_from(lower.point) or lower
                 self.upper = upper if upper is self.upper else self.proof.upper(upper.point) or upper
                 return True
         return False
