@@ -26,7 +26,7 @@ PROBLEMS = {
     "maxcut": (solve_maxcut, GRAPH),
     "qubo": (solve_qubo, as_qubo(np.random.default_rng(0).standard_normal((9, 9)))),
     "mixing": (solve_mixing, GRAPH),
-    "theta": (solve_theta, GRAPH),
+    "theta": (solve_theta, as_graph(nx.petersen_graph())),
     "sdp": (solve_sdp, random_sdp(8, 6, 0)),
 }
 each_kind = pytest.mark.parametrize(("solve", "problem"), PROBLEMS.values(), ids=PROBLEMS)

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from sdplite.datasets.lookup import load_graph
 from sdplite.io.objects import as_sdp
 from sdplite.io.qubo import as_qubo
@@ -64,7 +66,7 @@ def prove(
     if primal is None and dual is None:
         raise InputError("give a primal point, a dual point or both")
     blocks, constraints = _shapes(kind, problem)
-    if kind == "theta" and dual is not None and len(dual) == constraints + 1:  # as a method has it, with the trace's
+    if kind == "theta" and np.iterable(dual) and len(dual) == constraints + 1:  # as a method has it, with the trace's
         dual = dual[1:]
     points = Candidate(
         None if primal is None else checked_primal(primal, blocks, factored, InputError),
