@@ -102,7 +102,8 @@ class PrimalRepair:
 
         An inequality that has a multiplier, and no more slack than others are violated by, is made tight.
         """
-        problem = self.problem
+        if not len((problem := self.problem).rhs):
+            return factor
         has_low_rank = problem.coefficients[1:].indices.max(initial=0) >= problem.order + len(problem.terms.tails)
         dtype = np.float64 if precise or (has_low_rank and not problem.null_vectors.size) else np.float32
         descent = self._restoring = self._restoring or Descent(without_cost(problem), factor[:, :1], dtype)

@@ -16,6 +16,7 @@ from sdplite.solvers.run import Run
 from sdplite.solvers.sdp import solve_sdp
 
 OPPOSITE: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
+WIDEST_USEFUL_GAP = 1.0  # a run that stalls with a narrower one has an inaccurate answer, and has not failed
 
 
 class Finder(ABC):
@@ -82,6 +83,8 @@ class PosedFinder(Finder):
         result = solve_sdp(sdp, method=self.method, tol=accuracy, progress=run.progress, **options)
 
         status, matrix, multipliers = result.status, result.Y, result.multipliers
+        if status == "stalled" and result.gap < WIDEST_USEFUL_GAP:
+            status = "approximate"
         flat = None if matrix is None else join_blocks(matrix)
         if status in OPPOSITE:
             flat, multipliers = (None, result.ray) if status == "infeasible" else (result.ray, None)

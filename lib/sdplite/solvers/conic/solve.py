@@ -9,6 +9,7 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.problems.conic.program import ConicProgram
 from sdplite.problems.result import Certified, Result, Status, weakest
+from sdplite.solvers.conic.finders import WIDEST_USEFUL_GAP
 from sdplite.solvers.conic.plan import POLISHED, USUAL_TOL, follow_method
 from sdplite.solvers.conic.search import CONVERGED, RAYS, Search
 from sdplite.solvers.options import checked_run, require_moderate
@@ -36,9 +37,9 @@ def _status(search: Search) -> Status:
         return settled
     if search.suspected is not None:
         return "stalled"
-    if search.nearest.status in CONVERGED:
-        return "approximate"
-    return search.nearest.status if search.nearest.status in ("iteration_limit", "time_limit") else "stalled"
+    if search.nearest.status in ("iteration_limit", "time_limit"):
+        return search.nearest.status
+    return "approximate" if search.nearest.status in CONVERGED or search.gap < WIDEST_USEFUL_GAP else "stalled"
 
 
 def _nearest_are_better(search: Search, status: Status) -> bool:
