@@ -1,14 +1,19 @@
 """Programs whose solutions are anchors, rays or faces of a given one. e is the `identity` of its cones."""
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy import linalg
 
 from sdplite.arrays import Array
+from sdplite.problems.conic.cones import Cones
 from sdplite.problems.conic.presolve import Presolve
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
 
 NOTHING = np.inf, ConicPoints("stalled"), ConicPoints("stalled")
+IN_RANGE = 1e-3  # of a ray's largest entry: a smaller eigenvalue is a solver's error
+NEARLY_WHOLE, LARGEST_DENOMINATOR = 0.01, 12  # for the entries of a null vector
 
 
 class Shifted:
@@ -63,6 +68,35 @@ class DualPhaseOne:
 
 def _typical(data: Array) -> float:
     return float(np.median(np.abs(data[data != 0]))) if data.any() else 1.0
+
+
+class NullSpace(NamedTuple):
+    """Columns of whole numbers. Each has a row among the `pivots` in which the others are 0."""
+
+    vectors: Array
+    pivots: Array
+
+
+def _whole_basis(basis: Array) -> NullSpace | None:
+    pivots = linalg.qr(basis.T, mode="r", pivoting=True)[1][: basis.shape[1]]
+    multiples = np.arange(1, LARGEST_DENOMINATOR + 1)[:, None, None] * (basis @ np.linalg.inv(basis[pivots]))
+    is_whole = np.abs(multiples - multiples.round()).max(axis=1) < NEARLY_WHOLE
+    if not is_whole.any(axis=0).all():
+        return None
+    return NullSpace(multiples[is_whole.argmax(axis=0), :, np.arange(len(pivots))].T.round(), pivots)
+
+
+def guess_null_spaces(cones: Cones, ray: Array) -> list[NullSpace]:
+    """For each matrix, the vectors that it seems to annul at every feasible x, if they have small whole ratios.
+
+    A ray of phase one with the value 0 has ⟨Y, S⟩ = 0 for all feasible S, so they are the range of its matrix Y.
+    """
+    halved, spaces = np.where(cones.on_diagonal, ray, ray / 2), []
+    for rows in cones.matrix_rows:
+        values, vectors = np.linalg.eigh(halved[rows])
+        basis = vectors[:, values > IN_RANGE * np.abs(ray).max()]
+        spaces.append((basis.size and _whole_basis(basis)) or NullSpace(basis[:, :0], np.zeros(0, int)))
+    return spaces
 
 
 def on_its_face(program: ConicProgram) -> ConicProgram:
