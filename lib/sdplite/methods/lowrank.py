@@ -150,7 +150,7 @@ class LowRank(Method):
             if assessment is not None:
                 controller.adapt(assessment)
             if sweeps == polish_at:
-                yield from polish(problem)
+                yield from polish(problem, request)
 
 
 lowrank = LowRank()
