@@ -17,7 +17,10 @@ from sdplite.linalg.steps import centring_target, matrix_shrinking, step_length,
 from sdplite.methods.contract import Candidate, Request
 from sdplite.problems.mixing import Mixing, unpinned
 
-FIRST_EDGES, ADDED_EDGES = 3, 2  # per vertex: those of the first round beside a tree, and the most that a round adds
+FIRST_EDGES, ADDED_EDGES = (
+    3,
+    2,
+)  # per vertex: those of the first round beside a tree, and the most that an early one adds
 NEARLY_TIGHT = 0.9  # an edge that is stretched to this share of its limit is added
 FIRST_ACCURACY, SHARPENING = 1e-2, 3  # the gap at which a round looks for violated edges, and its fall with each round
 VIOLATION_SHARE = 0.25  # of tol: scaling the embedding removes a smaller violation
@@ -29,8 +32,9 @@ STORED_MATRICES = 10  # of the problem's order, as measured; those with a row fo
 
 
 def working_edges(problem: Mixing) -> int:
-    """About as many as the last round has."""
-    return min(problem.graph.edges, (FIRST_EDGES + ADDED_EDGES) * problem.nodes)
+    """About as many as the last round has. Edges of equal length tend to be tight together."""
+    weights = np.sort(problem.graph.weights)
+    return int(np.searchsorted(weights, weights[: (FIRST_EDGES + ADDED_EDGES) * problem.nodes][-1], side="right"))
 
 
 def memory(problem: Mixing) -> float:
@@ -120,7 +124,8 @@ def interior_point(problem: Mixing, request: Request) -> Iterator[Candidate]:
         else:
             return
         stretch[edges] = 0
-        worst = np.argsort(-stretch)[: min(int((stretch > NEARLY_TIGHT).sum()), ADDED_EDGES * problem.nodes)]
+        most = max(ADDED_EDGES * problem.nodes, len(edges) // 2)
+        worst = np.argsort(-stretch)[: min(int((stretch > NEARLY_TIGHT).sum()), most)]
         if not len(worst):
             return
         edges, accuracy = np.union1d(edges, worst), accuracy / SHARPENING

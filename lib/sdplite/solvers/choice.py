@@ -4,7 +4,9 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from sdplite.methods.catalogue import resolve
+import numpy as np
+
+from sdplite.methods.catalogue import names_for, resolve
 from sdplite.methods.contract import Method
 from sdplite.problems.errors import RefusalError
 from sdplite.problems.operator import Operator
@@ -13,8 +15,13 @@ from sdplite.solvers.given import GivenPoints
 
 DENSE_STEPS = 20  # about what an interior-point method takes
 QUICK = 0.1  # seconds: a problem that it solves within these needs no other method
-TRIAL_SHARE = 0.3  # of its expected time, which cheap steps may take first; they often need far less
-FEWEST_TRIAL_STEPS = 10
+# A method that may be far quicker, or may fail, is tried first: for a share of the time that the next would take.
+TRIAL_SHARE, FEWEST_TRIAL_STEPS = 0.5, 40
+SPLITTING_SHARE, FEWEST_SPLITTING_STEPS = 0.2, 250
+SPLITTING_STEPS, SPLITTING_TOL = 200, 1e-3  # SCS takes about so many for this gap, and twice as many for a 16th of it
+MOST_SPLITTING_STEPS = 10  # times that
+EQUATIONS_PER_ROW = 4  # with fewer, SCS is slow
+HIGH_RANK = 0.15  # equations for each entry of X, from which its rank is too high for a factor to pay
 
 
 class Stage(NamedTuple):
@@ -37,10 +44,28 @@ def require_fit(method: Method, problem: Operator, name: str, max_memory: float)
         raise RefusalError(cause, name)
 
 
-def trial_steps(cheap: Method, problem: Operator, dense_seconds: float, share: float = TRIAL_SHARE) -> float:
-    """The iterations that a cheap method gets before one that would take these seconds. 0 if too few to matter."""
-    steps = share * dense_seconds / cheap.step_seconds(problem)
-    return math.floor(steps) if dense_seconds > QUICK and steps >= FEWEST_TRIAL_STEPS else 0
+def stages_before_dense(
+    kind: str, problem: Operator, dense_seconds: float, tol: float, max_memory: float
+) -> list[Stage]:
+    """What `auto` tries before an interior-point method that would take these seconds, which may be infinite."""
+    cheap, splitting = resolve("lagrangian"), resolve("scs")
+    equations = np.count_nonzero(~problem.at_most)
+    stages, next_seconds = [], dense_seconds
+    if (
+        splitting.name in names_for(kind)
+        and equations >= EQUATIONS_PER_ROW * problem.order
+        and splitting.memory(problem) <= 1e9 * max_memory
+    ):
+        expected, step_seconds = SPLITTING_STEPS * (SPLITTING_TOL / tol) ** 0.25, splitting.step_seconds(problem)
+        steps = min(SPLITTING_SHARE * dense_seconds / step_seconds, MOST_SPLITTING_STEPS * expected)
+        if steps >= FEWEST_SPLITTING_STEPS:
+            stages.append(Stage(splitting, math.floor(steps)))
+            next_seconds = min(expected * step_seconds, dense_seconds)
+    entries = sum(size**2 / 2 if size > 0 else -size for size in problem.blocks)
+    steps = TRIAL_SHARE * next_seconds / cheap.step_seconds(problem)
+    if FEWEST_TRIAL_STEPS <= steps < math.inf and equations < HIGH_RANK * entries:
+        stages.insert(0, Stage(cheap, math.floor(steps)))
+    return stages
 
 
 def stages_for(
@@ -52,11 +77,11 @@ def stages_for(
         require_fit(chosen, problem, name, max_memory)
         return [Stage(chosen)], tol or chosen.default_tol(problem)
     cheap, dense = resolve("lagrangian"), resolve("interior-point")
-    if dense.memory(problem) > 1e9 * max_memory:
-        return [Stage(cheap)], tol or cheap.tol
-    steps = trial_steps(cheap, problem, DENSE_STEPS * dense.step_seconds(problem), share=1.0)
-    stages = [Stage(cheap, steps), Stage(dense), Stage(cheap)] if steps else [Stage(dense), Stage(cheap)]
-    return stages, tol or dense.default_tol(problem)
+    fits = dense.memory(problem) <= 1e9 * max_memory
+    tol = tol or (dense.default_tol(problem) if fits else cheap.tol)
+    seconds = DENSE_STEPS * dense.step_seconds(problem) if fits else math.inf
+    stages = stages_before_dense(kind, problem, seconds, tol, max_memory) if seconds > QUICK else []
+    return [*stages, *[Stage(dense)] * fits, Stage(cheap)], tol
 
 
 def run_stages(bounds: Bounds, stages: Sequence[Stage]) -> str:

@@ -16,12 +16,14 @@ from sdplite.problems.sdp import BlockSDP, join_blocks, split_blocks
 from sdplite.solvers.bounds.anchored import AnchoredBounds
 from sdplite.solvers.bounds.base import OVERRUN
 from sdplite.solvers.bounds.sdp import SDPBounds
-from sdplite.solvers.choice import DENSE_STEPS, QUICK, require_fit, trial_steps
+from sdplite.solvers.choice import DENSE_STEPS, QUICK, Stage, require_fit, stages_before_dense
 from sdplite.solvers.fixed_diagonal import fixed_diagonal, lowrank_points
 from sdplite.solvers.given import GivenPoints, presolved
 from sdplite.solvers.run import Run
 
-Stage = TypeVar("Stage", AnchoredBounds, SDPBounds)
+SLOWER_IN_A_FACE = 4  # without an interior, dense steps are more, and their points need anchors all the same
+BYTES_PER_WRITTEN_ENTRY = 80
+SomeBounds = TypeVar("SomeBounds", AnchoredBounds, SDPBounds)
 
 
 class SDPRun:
@@ -57,9 +59,8 @@ class SDPRun:
         return self._result(method.name)
 
     def automatically(self, tol: float | None) -> Result:
-        """Cheap steps first if they seem to suit the problem, for a share of the time that dense ones would take."""
-        cheap, dense = resolve("lagrangian"), resolve("interior-point")
-        assert isinstance(dense, BlockMethod)
+        """Cheaper steps first if they seem to suit the problem, for a share of the time that dense ones would take."""
+        cheap, dense = resolve("lagrangian"), self._dense
         fits = self._dense_memory(dense) <= self.max_memory
         step_seconds = dense.step_seconds_for(self.sdp) if fits else math.inf
         self.tol = tol or (dense.tol if fits else cheap.tol)
@@ -68,24 +69,32 @@ class SDPRun:
         if may_be_maxcut and (diagonal := fixed_diagonal(self.operator)) is not None:
             name = "lowrank"
             self._take(self._anchored).offer(lowrank_points(self.operator, diagonal, self.tol, self.run, self.rng))
-        if not fits or step_seconds > self.run.seconds_left + OVERRUN:
-            if self._goes_on:
-                name = cheap.name
-                self._on_operator(cheap)
-            return self._result(name)
+        last: Method = dense
         seconds = DENSE_STEPS * step_seconds
-        if (
-            self._goes_on
-            and seconds > QUICK
-            and (steps := trial_steps(cheap, self.operator, seconds))
-            and self._anchored.is_promising
-        ):
-            name = cheap.name
-            self._on_operator(cheap, steps)
-        if self._goes_on:
-            name = dense.name
-            self._on_blocks(dense)
+        if not fits or step_seconds > self.run.seconds_left + OVERRUN:
+            last, seconds = cheap, math.inf
+        elif self._goes_on and seconds > QUICK and self.operator.face_signs.any():
+            seconds *= SLOWER_IN_A_FACE
+        for method, most_steps in [*self._trials(seconds), Stage(last)]:
+            if self._goes_on:
+                name = method.name
+                if method is dense:
+                    self._on_blocks(dense)
+                else:
+                    self._on_operator(method, most_steps)
         return self._result(name)
+
+    def _trials(self, dense_seconds: float) -> list[Stage]:
+        if not (self._goes_on and dense_seconds > QUICK):
+            return []
+        stages = stages_before_dense("sdp", self.operator, dense_seconds, self.tol, self.max_memory)
+        return stages if stages and self._anchored.is_promising else []
+
+    @cached_property
+    def _dense(self) -> BlockMethod:
+        dense = resolve("interior-point")
+        assert isinstance(dense, BlockMethod)
+        return dense
 
     @property
     def _goes_on(self) -> bool:
@@ -93,16 +102,13 @@ class SDPRun:
 
     def _dense_memory(self, method: BlockMethod) -> float:
         """In GB. Low-rank terms are written out only if that fits."""
-        sdp = self.sdp
-        if (
-            sdp.low_rank is not None
-            and (entries := 8e-9 * np.square(np.count_nonzero(sdp.low_rank.vectors, axis=0), dtype=float).sum()) * 10
-            > self.max_memory
-        ):
-            return 10 * entries
-        return method.memory_for(sdp.plain()) / 1e9
+        if (low_rank := self.sdp.low_rank) is not None:
+            entries = np.square(np.count_nonzero(low_rank.vectors, axis=0), dtype=float).sum()
+            if (needed := BYTES_PER_WRITTEN_ENTRY * entries / 1e9) > self.max_memory:
+                return needed
+        return method.memory_for(self.sdp.plain()) / 1e9
 
-    def _take(self, bounds: Stage) -> Stage:
+    def _take(self, bounds: SomeBounds) -> SomeBounds:
         if self.bounds is not None and self.bounds is not bounds:
             bounds.keep_lower(self.bounds.lower)
             bounds.keep_upper(self.bounds.upper)
@@ -139,14 +145,8 @@ class SDPRun:
     def _given(self, method: GivenPoints) -> None:
         """Dense blocks are first proved as they are, if the problem is small enough."""
         points = method.points
-        dense = resolve("interior-point")
-        assert isinstance(dense, BlockMethod)
-        is_small = (
-            self.sdp.plain() is self.sdp and self._dense_memory(dense) <= self.max_memory
-            if self.sdp.low_rank is None
-            else False
-        )
-        if is_small and not points.factored:
+        is_plain = self.sdp.low_rank is None and self.sdp.at_most is None
+        if is_plain and not points.factored and self._dense_memory(self._dense) <= self.max_memory:
             bounds = self._take(SDPBounds(self.sdp, self.tol, self.run, split=True))
             with np.errstate(all="ignore"):
                 bounds.offer(None if points.primal is None else join_blocks(points.primal), points.dual)

@@ -16,6 +16,8 @@ from sdplite.solvers.run import Run
 
 # A look costs several cheap steps. So the first comes after FIRST_LOOK iterations, and each further one a fifth later.
 FIRST_LOOK, LOOK_GROWTH, LEAST_BETWEEN_LOOKS = 10, 1.2, 5
+JUDGED_FROM, FEWEST_JUDGED = 1 / 8, 60  # of a trial's iterations, and candidates; before, a gap says little
+ALMOST = 3  # a trial within the square of this times tol takes all its iterations
 OVERRUN = 1.5  # seconds: a method is not started if its first step alone would pass the time limit by more
 THREADS_FROM = 2e-3  # seconds: a dense step that takes longer gains by BLAS's threads
 
@@ -41,7 +43,7 @@ class Bounds(ABC):
         self._next_look = FIRST_LOOK
 
     def pursue(self, method: Method, most_steps: float = math.inf) -> None:
-        """Run a method on `problem`, for at most this many more iterations."""
+        """Run a method on `problem`. A trial has `most_steps`, and is given up early if they will not be enough."""
         seconds = self.step_seconds(method)
         if self.rules_out(method):
             self.notes.append(
@@ -56,7 +58,21 @@ class Bounds(ABC):
             request, seconds_left=lambda: self.run.seconds_left, steps_left=lambda: last - self.run.iterations
         )
         with contextlib.nullcontext() if method.dense and seconds > THREADS_FROM else one_blas_thread():
-            self.follow(self.candidates_of(method, request), self.run.iterations + most_steps)
+            candidates = self.candidates_of(method, request)
+            if math.isfinite(most_steps):
+                candidates = self._while_on_course(candidates, most_steps)
+            self.follow(candidates, self.run.iterations + most_steps)
+
+    def _while_on_course(self, candidates: Iterator[Candidate], most_steps: float) -> Iterator[Candidate]:
+        """It is on course if a gap that falls with the square of the iterations would meet `tol` in time."""
+        steps, least_gap = 0, math.inf
+        for count, candidate in enumerate(candidates, 1):
+            yield candidate
+            steps += candidate.steps
+            least_gap = min(least_gap, relative_gap(*sorted(self.estimates), self.zero_scale))
+            is_judged = steps >= JUDGED_FROM * most_steps and count >= FEWEST_JUDGED
+            if is_judged and not least_gap < self.tol * max(most_steps / steps, ALMOST) ** 2:
+                return
 
     def rules_out(self, method: Method) -> bool:
         return method.dense and self.step_seconds(method) > self.run.seconds_left + OVERRUN

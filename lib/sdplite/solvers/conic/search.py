@@ -39,7 +39,9 @@ class Search:
     If the program `is_face` of the user's, no equation may be left out as redundant, and no bounds are recorded.
     """
 
-    def __init__(self, program: ConicProgram, tol: float, run: Run, logarithm: bool = False, is_face: bool = False) -> None:
+    def __init__(
+        self, program: ConicProgram, tol: float, run: Run, logarithm: bool = False, is_face: bool = False
+    ) -> None:
         self.program, self.tol, self.run, self.logarithm = program, tol, run, logarithm
         self.presolve = Presolve(program)
         self._is_face = is_face
