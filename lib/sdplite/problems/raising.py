@@ -16,6 +16,7 @@ from sdplite.problems.operator import Operator
 
 FITTING_STEPS, LANCZOS_STEPS = 100, 150
 CAUTION = 0.9  # a Ritz value is too high, so only this share of it is relied on
+OUTWEIGHING = 4  # times a row's other entries, so that it makes up for rows that cannot be raised alone
 LEAST_MARGIN = 1e-7  # beside the sizes of the rows; less is no margin to work with
 
 
@@ -54,7 +55,8 @@ def directions(problem: Operator, wanted: Array, matters: Array) -> Iterator[Arr
     yield by_diagonal_constraints(problem, wanted)
     yield by_least_squares(problem, wanted, matters)
     is_positive = problem.traces[1:] > 0
-    yield is_positive * problem.constraint_scales * wanted.mean()
+    yield (positive := is_positive * problem.constraint_scales * wanted.mean())
+    yield positive + by_diagonal_constraints(problem, OUTWEIGHING * problem.adjoint(positive).radii)
 
 
 def margins(matrix: SparseLowRank) -> Array | None:

@@ -15,6 +15,7 @@ from sdplite.problems.result import Bound
 from sdplite.problems.scaling import entry_exponents, equilibrate, scale_matrix
 from sdplite.problems.sdp import BlockSDP, diagonal_places, entry_ends, symmetric_part
 from sdplite.proofs.definite import blocks_are_semidefinite
+from sdplite.proofs.dual_face import DualFace, dual_face
 from sdplite.proofs.equations import nearby_solution
 from sdplite.proofs.redundancy import Dependence
 from sdplite.proofs.rounding import Enclosure, enclose_dot, enclose_product, overestimate, root_exponents
@@ -125,7 +126,18 @@ class SDPProof:
         """
         if not np.isfinite(multipliers).all():
             return math.inf
-        halves, equations, costs = self._free_variables
+        halves, equations = self._free_variables
+        value = self._value_on_equations(multipliers, cost_weight, equations, halves)
+        if math.isinf(value) and len(halves) and (face := self._dual_face) is not None:
+            set_aside = np.flatnonzero(~self._entries_within(face.rows))
+            return self._value_on_equations(multipliers, cost_weight, equations[face.equations], set_aside)
+        return value
+
+    def _value_on_equations(
+        self, multipliers: Array, cost_weight: float, equations: sparse.csr_array, set_aside: Array
+    ) -> float:
+        """Where the `equations` hold exactly, the slack is semidefinite if it is so with 0 in the places `set_aside`."""
+        equations, costs = equations[:, 1:], equations[:, :1].toarray().ravel()
         exponents = self._scaled_constraints[1]
         if (found := nearby_solution(equations, cost_weight * costs, multipliers, exponents)) is None:
             return math.inf
@@ -143,7 +155,7 @@ class SDPProof:
             value = value.plus(*enclose_dot(self.sdp.rhs, correction))
             if self.sdp.rhs[moved].any():
                 value = value.widened(overestimate(np.abs(self.sdp.rhs) @ radius))
-        slack.middle[halves] = slack.radius[halves] = 0
+        slack.middle[set_aside] = slack.radius[set_aside] = 0
         return float(value.highest) if blocks_are_semidefinite(self.sizes, slack) else math.inf
 
     def _further_inside(self, multipliers: Array, cost_weight: float) -> Iterator[Array]:
@@ -175,9 +187,16 @@ class SDPProof:
         return sparse.csr_array(self.sdp.matrices.T)
 
     @cached_property
-    def _free_variables(self) -> tuple[Array, sparse.csr_array, Array]:
+    def _free_variables(self) -> tuple[Array, sparse.csr_array]:
         """The places of both halves of each split variable, and the equations on y that they stand for."""
         first, second = split_variables(self.sdp)
         rows = self._by_entry[first]
         rows = rows[np.unique(parallel_rows(rows.sorted_indices(), np.zeros(len(first)))[0])]
-        return np.r_[first, second], rows[:, 1:], rows[:, :1].toarray().ravel()
+        return np.r_[first, second], rows
+
+    @cached_property
+    def _dual_face(self) -> DualFace | None:
+        """If it leaves out more than the halves."""
+        halves, equations = self._free_variables
+        face = dual_face(self.sizes, self._by_entry, equations)
+        return None if face is None or (face.equations.all() and (~face.rows).sum() == len(halves)) else face

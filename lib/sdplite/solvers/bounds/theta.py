@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.kernels.cliques import greedy_clique_cover
 from sdplite.kernels.graphs import greedy_stable_set, orthogonalise_edges
 from sdplite.linalg.sliced import csr_pattern
 from sdplite.linalg.symmetric import SparseLowRank
@@ -12,10 +13,11 @@ from sdplite.problems.graph import Graph
 from sdplite.problems.result import Bound
 from sdplite.problems.theta import Theta
 from sdplite.proofs import theta
-from sdplite.solvers.bounds.spectral import SpectralBounds
+from sdplite.solvers.bounds.spectral import SPARSE_WIDENING, SpectralBounds
 from sdplite.solvers.run import Run
 
 ROUNDINGS = 16
+COVER_MARGIN = 0.5  # of tol
 REPAIR_PASSES = 10  # over the edges, to bring a factor nearer to feasible
 
 
@@ -29,7 +31,8 @@ class ThetaBounds(SpectralBounds):
         self._pattern = csr_pattern(graph.adjacency(ones))
         self.members = np.zeros(0, np.int64)
         self.keep_upper(Bound(theta.dominant_bound(graph, ones), ones))
-        self._offer_order(np.argsort(graph.degrees(ones), kind="stable"))
+        self._offer_order(by_degree := np.argsort(graph.degrees(ones), kind="stable"))
+        self._offer_clique_cover(by_degree)
         self.objective = self.lower.value
 
     def offer_factor(self, factor: Array, dual: Array | None) -> float:
@@ -53,6 +56,16 @@ class ThetaBounds(SpectralBounds):
             self.members = np.flatnonzero(taken)
             factor = taken[:, None] / np.sqrt(size)  # a stable set is a factor with one column
             self.keep_lower(Bound(theta.lower_bound(self.graph, factor), factor))
+
+    def _offer_clique_cover(self, order: Array) -> None:
+        """θ is at most the number k of cliques: take Y = k on their edges. On many simple graphs that ends the run."""
+        graph, (cliques, scratch) = self.graph, np.full((2, self.graph.nodes), -1)
+        adjacency = graph.adjacency(np.ones(graph.edges))[order][:, order].sorted_indices()
+        count = greedy_clique_cover(*csr_pattern(adjacency), cliques, scratch)
+        if not self.finished and count <= len(self.members):
+            cliques[order] = cliques.copy()
+            dual = np.r_[0.0, count * (cliques[graph.tails] == cliques[graph.heads])]
+            self._prove_tightly(dual, count, COVER_MARGIN * self.tol, SPARSE_WIDENING, -math.inf)
 
     def estimate(self, dual: Array, factor: Array | None, by_lapack: bool) -> float:
         """The trace's multiplier plays no part: it is the bound, which is found here."""
