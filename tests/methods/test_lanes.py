@@ -12,8 +12,11 @@ from sdplite.datasets.families import connected_graph, regular_graph
 from sdplite.io.objects import as_graph
 from sdplite.kernels.lanczos import CACHED_BYTES
 from sdplite.kernels.soft_max import soft_max_gradient
+from sdplite.kernels.tiles import most_lanes
 from sdplite.linalg.sliced import SlicedMatrix
-from sdplite.methods.cgal import Cgal
+from sdplite.methods.cgal import Cgal, WithCgal, lanczos_steps_at
+from sdplite.methods.homotopy.method import Homotopy, Setting
+from sdplite.methods.homotopy.packed import PackedPoints
 from sdplite.methods.packing import MaxCutPacking, SideBySide
 from sdplite.problems.graph import Graph
 from sdplite.problems.maxcut import MaxCut
@@ -30,8 +33,8 @@ def reweighted(graph, seed):
     return Graph.from_edges(graph.nodes, graph.tails, graph.heads, weights)
 
 
-def packing(graph, runs, at_most=False):
-    return MaxCutPacking(MaxCut(graph, at_most), runs, np.random.default_rng(0))
+def packing(graph, runs, at_most=False, seed=0):
+    return MaxCutPacking(MaxCut(graph, at_most), runs, np.random.default_rng(seed))
 
 
 GRAPHS = {
@@ -43,7 +46,7 @@ GRAPHS = {
 
 
 @pytest.mark.parametrize("name", GRAPHS)
-@pytest.mark.parametrize("runs", [1, 2, 3, 8])
+@pytest.mark.parametrize("runs", [1, 2, 3, 8, 19])
 def test_every_lane_finds_its_top_eigenvector_and_values_it_in_float64(name, runs):
     graph = GRAPHS[name]
     cost, multipliers = MaxCut(graph).cost.toarray(), np.random.default_rng(2).random((runs, graph.nodes))
@@ -66,9 +69,49 @@ def test_cgal_on_four_graphs_side_by_side_is_cgal_on_each():
     assert len(set(together.value)) == 8
 
 
-def test_graphs_with_other_edges_cannot_share_lanes():
-    with pytest.raises(ValueError, match="one sparsity pattern"):
-        SideBySide([packing(connected_graph(20, 40, seed), 2) for seed in (0, 1)])
+def test_graphs_of_other_sizes_cannot_run_side_by_side():
+    with pytest.raises(ValueError, match="same number of vertices"):
+        SideBySide([packing(connected_graph(nodes, 40, 0), 2) for nodes in (20, 21)])
+
+
+@pytest.mark.parametrize("lanes", [8, 16])
+@pytest.mark.parametrize("shared_rule", [True, False])
+def test_seeds_of_the_homotopy_and_of_cgal_in_one_product_are_each_run_alone(monkeypatch, lanes, shared_rule):
+    monkeypatch.setattr("sdplite.methods.packing.most_lanes", lambda: lanes)
+    graph, seeds = GRAPHS["real weights"], range(3)
+    settings = [Setting(False, 0.25), Setting(False, 0.99), Setting(True, 0.5), Setting(True, 0.9)]
+
+    def follow(packed, own_settings):
+        points = PackedPoints(packed, len(own_settings), None)
+        calls = iter(Homotopy(points, own_settings))
+        for call in range(1, 41):
+            points.steps = lanczos_steps_at(call, graph.nodes) if shared_rule else 7
+            next(calls)
+        return points.slack
+
+    cgal = Cgal(SideBySide([packing(graph, 1, seed=seed) for seed in seeds]), [True] * 3)
+    together = follow(WithCgal(SideBySide([packing(graph, 4, True, seed) for seed in seeds]), cgal), settings * 3)
+    for seed, lane in itertools.product(seeds, range(4)):
+        alone = follow(packing(graph, [lane], True, seed), [settings[lane]])
+        assert np.array_equal(alone[0], together[4 * seed + lane])
+    for seed in seeds:
+        alone = Cgal(packing(graph, 1, seed=seed), [True])
+        assert list(itertools.islice(alone, 40))[-1] == cgal.steps
+        assert np.array_equal(alone.loads[0], cgal.loads[seed])
+    assert len(set(cgal.value)) == 3
+
+
+def test_no_two_runs_of_a_wide_grid_start_from_the_same_noise():
+    graph = GRAPHS["equal weights"]
+    starts = packing(graph, 20).atoms(np.zeros((20, graph.nodes)), 1).vectors
+    assert np.abs(np.triu(starts @ starts.T, 1)).max() < 0.7
+    assert np.abs(np.triu(starts[:, 1:] @ starts[:, :-1].T)).max() < 0.7  # nor from it shifted by a vertex
+
+
+@pytest.mark.parametrize(("features", "lanes"), [("+avx2,+avx512f", 16), ("+avx2,-avx512f", 8), ("+neon", 8), ("", 8)])
+def test_sixteen_lanes_need_avx512(monkeypatch, features, lanes):
+    monkeypatch.setattr("numba.config.CPU_FEATURES", features)
+    assert most_lanes.__wrapped__() == lanes
 
 
 def test_a_signed_gset_graph_shares_one_run_with_its_twin(tmp_path):
@@ -96,14 +139,12 @@ def test_a_run_is_charged_what_it_costs_alone(monkeypatch):
     """On a clock that ticks once for each lane of each oracle call."""
     ticks = [1.0]
     monkeypatch.setattr(time, "thread_time", lambda: ticks[0])
-    for kind in (MaxCutPacking, SideBySide):
 
-        def atoms(self, multipliers, steps, untimed=kind.atoms):
-            ticks[0] += len(multipliers)
-            return untimed(self, multipliers, steps)
+    def atoms(self, multipliers, steps, untimed=SideBySide.atoms):
+        ticks[0] += len(multipliers)
+        return untimed(self, multipliers, steps)
 
-        monkeypatch.setattr(kind, "atoms", atoms)
-
+    monkeypatch.setattr(SideBySide, "atoms", atoms)
     graph = GRAPHS["equal weights"]
     for job in maxcut_jobs(
         {"plain": graph, "signed": GRAPHS["real weights"]}, {"plain": 500, "signed": 500}, 0

@@ -1,4 +1,4 @@
-"""Lanczos in float32 for 1, 2, 4 or 8 matrices that have one sparsity pattern, a tile of eight rows at a time.
+"""Lanczos in float32 for 1, 2, 4, 8 or 16 matrices that have one sparsity pattern, a tile of eight rows at a time.
 
 Their off-diagonal part is (starts, offsets, values). Slice s has eight rows, and holds the entries
 starts[s]..starts[s + 1] − 1 column by column. An entry's offset is its column times the number of lanes. Short rows are
@@ -120,15 +120,16 @@ def edge_energies(edges: tuple[Array, Array, Array], vector: Array, lanes: Lanes
 
 @strict_kernel
 def begin(
-    shift: Array, multipliers: Array, order: Array, diagonal: Array, basis: Array, noise: Array, seed: int
+    shift: Array, multipliers: Array, order: Array, diagonal: Array, basis: Array, noise: Array, seeds: Lanes
 ) -> None:
     """Set the diagonals to shift − multipliers, which have a row per run, and start the basis from noise."""
     for run in range(len(multipliers)):
         for row in range(len(order)):
             diagonal[row, run] = shift[run, order[row]] - multipliers[run, order[row]]
     start = basis.reshape(-1)
-    for i in range(len(noise)):
-        start[i] = noise_at(noise[i], seed)
+    for row in range(len(order)):
+        for lane in range(len(seeds)):
+            start[row * len(seeds) + lane] = noise_at(noise[row * len(seeds) + lane], seeds[lane])
 
 
 @reducing_kernel

@@ -1,6 +1,6 @@
 """Tiles: eight consecutive rows of an array that has one column per lane, as one vector of `kernels.simd`.
 
-A tile of 1, 2, 4 or 8 lanes fills whole registers, so a few runs cost less than eight, and a processor with wider
+A tile of 1, 2, 4, 8 or 16 lanes fills whole registers, so a few runs cost less than many, and a processor with wider
 registers needs fewer of them. No operation mixes lanes, and rows are summed in one order. So a lane's results depend
 neither on how many lanes there are nor on the width of the registers.
 
@@ -9,16 +9,25 @@ neither on how many lanes there are nor on the width of the registers.
 
 import sys
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
 from sdplite.kernels.simd import Vector, _address
 
 ROWS = 8
 WORD, DOUBLE_WORD = ir.IntType(32), ir.IntType(64)
+
+
+@cache
+def most_lanes() -> int:
+    """16 with AVX-512, and otherwise 8: on narrower registers a tile of 16 lanes would take all that there are."""
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return 16 if "+avx512f" in features.split(",") else 8
 
 
 def _pick(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:

@@ -18,7 +18,7 @@ from sdplite.kernels.packing import cgal_pressure, move_rows, shrink_worst_verti
 from sdplite.linalg.factors import factor_of
 from sdplite.methods.contract import Candidate, Method, Request
 from sdplite.methods.operator_packing import NO_TRACE_BOUND, posed
-from sdplite.methods.packing import Packing, Rescaled
+from sdplite.methods.packing import Atoms, MaxCutPacking, Packing, Rescaled, SideBySide
 from sdplite.methods.settings import (
     LanczosSteps,
     TopVector,
@@ -33,6 +33,9 @@ from sdplite.problems.mixing import Mixing, unpinned
 from sdplite.problems.operator import Operator
 
 TINY = 1e-300  # keeps a quotient finite
+DUAL_STEP_BOUND = 4.0  # the CGAL paper's 4·β₀·‖A‖²·α², with all three scaled to 1
+LEAST_LANCZOS_STEPS = 2  # one step would return its random start
+SMALLEST_SPARSE_SVD = 3  # rows; with fewer, the dense norm is used
 REPAIRS_PER_VERTEX = 20  # after these, scaling does the rest
 
 
@@ -42,7 +45,7 @@ def lanczos_steps_at(iteration: int, order: int) -> int:
     >>> lanczos_steps_at(10**5, 800)
     119
     """
-    return max(math.ceil(iteration**0.25 * math.log(order)), 2)
+    return max(math.ceil(iteration**0.25 * math.log(order)), LEAST_LANCZOS_STEPS)
 
 
 class Cgal:
@@ -57,6 +60,7 @@ class Cgal:
         self._least = np.where(self.equality, -np.inf, 0.0)  # an inequality's multiplier is not negative
         self._loads, self._dual, self.multipliers = np.zeros((3, len(equality), len(self._target)))
         self.value = np.zeros(len(equality))
+        self._cost_norm, self._ones = np.reshape(packing.cost_norm, (-1, 1)), np.ones(len(equality))
         self.steps = 0
         self.step_rule: Callable[[int], float] | None = None
         self.lanczos_rule: Callable[[int], int] = partial(lanczos_steps_at, order=packing.order)
@@ -79,28 +83,36 @@ class Cgal:
         return bound - value
 
     def __iter__(self) -> Iterator[int]:
-        packing, ones = self.packing, np.ones(len(self.value))
-        cost_norm = np.reshape(packing.cost_norm, (-1, 1))
         while True:
-            k = self.steps + 1
-            penalty, next_penalty = math.sqrt(k + 1), math.sqrt(k + 2)
-            step = self.step_rule(self.steps) if self.step_rule else 2 / (k + 1)
-            pressure, distance = self._pressure(penalty)
-            self.multipliers = cost_norm * pressure
-            atoms = packing.atoms(self.multipliers, self.lanczos_rule(k))
-            eigenvalue = atoms.values - np.einsum("ij,ij->i", self.multipliers, atoms.loads)
-            used = (self.equality | (eigenvalue > 0)).astype(float)
-            self._before = self.value, used * eigenvalue, distance / (2 * penalty)
-            self.value = self.value + step * (packing.trace * used * atoms.values - self.value)
-            move_rows(self._loads, step * ones, used, atoms.loads)
-            if self.memory is not None:
-                self.memory.mix(step, math.sqrt(packing.trace * used[0]) * atoms.vectors[0])
-            # The dual step goes along the violation, which is (pressure − y)/β.
-            pressure, distance = self._pressure(next_penalty)
-            length = np.minimum(1, 4 * next_penalty * step**2 / (distance / next_penalty**2 + TINY))
-            move_rows(self._dual, length / next_penalty, ones, pressure)
-            self.steps = k
-            yield k
+            self.move(self.packing.atoms(*self.question()))
+            yield self.steps
+
+    def question(self) -> tuple[Array, int]:
+        """The multipliers and the Lanczos steps of the next oracle call."""
+        k = self.steps + 1
+        penalty = math.sqrt(k + 1)
+        pressure, distance = self._pressure(penalty)
+        self.multipliers = self._cost_norm * pressure
+        self._penalty_term = distance / (2 * penalty)
+        return self.multipliers, self.lanczos_rule(k)
+
+    def move(self, atoms: Atoms) -> None:
+        """The primal and the dual step, given the oracle's answer to `question`."""
+        trace, k = self.packing.trace, self.steps + 1
+        step = self.step_rule(self.steps) if self.step_rule else 2 / (k + 1)
+        eigenvalue = atoms.values - np.einsum("ij,ij->i", self.multipliers, atoms.loads)
+        used = (self.equality | (eigenvalue > 0)).astype(float)
+        self._before = self.value, used * eigenvalue, self._penalty_term
+        self.value = self.value + step * (trace * used * atoms.values - self.value)
+        move_rows(self._loads, step * self._ones, used, atoms.loads)
+        if self.memory is not None:
+            self.memory.mix(step, math.sqrt(trace * used[0]) * atoms.vectors[0])
+        # The dual step goes along the violation, which is (pressure − y)/β.
+        penalty = math.sqrt(k + 2)
+        pressure, distance = self._pressure(penalty)
+        length = np.minimum(1, DUAL_STEP_BOUND * penalty * step**2 / (distance / penalty**2 + TINY))
+        move_rows(self._dual, length / penalty, self._ones, pressure)
+        self.steps = k
 
     @property
     def excess(self) -> Array:
@@ -118,6 +130,28 @@ class Cgal:
         return self.value / (1 + np.abs(self._loads / self._target - 1).max(axis=1))
 
 
+class WithCgal(SideBySide):
+    """`packing`, but each call of its oracle also takes one step of `cgal`, on Max-Cut, in lanes of the same product.
+
+    A call for other Lanczos steps than CGAL's rule asks shares nothing. Either way, no iterate changes.
+    """
+
+    def __init__(self, packing: MaxCutPacking | SideBySide, cgal: Cgal) -> None:
+        if not isinstance(cgal.packing, MaxCutPacking | SideBySide):
+            raise TypeError("only runs on Max-Cut can share their lanes with CGAL")
+        super().__init__([packing])
+        self.cgal, self._both = cgal, SideBySide([packing, cgal.packing])
+
+    def atoms(self, multipliers: Array, steps: int) -> Atoms:
+        cgal_multipliers, cgal_steps = self.cgal.question()
+        if min(cgal_steps, self.order) != min(steps, self.order):
+            self.cgal.move(self.cgal.packing.atoms(cgal_multipliers, cgal_steps))
+            return super().atoms(multipliers, steps)
+        atoms = self._both.atoms(np.concatenate([multipliers, cgal_multipliers]), steps)
+        self.cgal.move(atoms[len(multipliers) :])
+        return atoms[: len(multipliers)]
+
+
 def mixing_normalisation(problem: Mixing) -> Array:
     """Scales that give all constraints the same Frobenius norm, and the map X ↦ a(X) the norm 1, as CGAL asks."""
     graph, edges = problem.graph, np.arange(problem.graph.edges)
@@ -127,7 +161,7 @@ def mixing_normalisation(problem: Mixing) -> Array:
     columns = np.r_[graph.tails[inner], graph.heads, graph.nodes + edges[inner]]
     entries = np.r_[scale[inner], scale, np.sqrt(2) * scale[inner]]
     operator = sparse.csr_array((entries, (rows, columns)), shape=(graph.edges, graph.nodes + graph.edges))
-    if graph.edges < 3:
+    if graph.edges < SMALLEST_SPARSE_SVD:
         return scale / np.linalg.norm(operator.toarray(), 2)
     return scale / svds(operator, 1, v0=np.ones(graph.edges), return_singular_vectors=False)[0]
 

@@ -2,13 +2,15 @@
 
     max ⟨C, X⟩  over X ⪰ 0  with  tr X ≤ `trace`  and  aᵢ(X) ≤ `capacity`ᵢ.
 
-An oracle serves up to eight runs at once; arrays have one row per run. Float32 only affects how good a direction is:
+An oracle serves several runs at once; arrays have one row per run. Float32 only affects how good a direction is:
 everything that is said about it is computed in float64.
 """
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cached_property
+from typing import Any, Protocol
 
 import numpy as np
 from scipy import sparse
@@ -18,13 +20,13 @@ from sdplite.kernels.lanczos import fill_noise
 from sdplite.kernels.lanes import lane_lanczos, lane_laplacian
 from sdplite.kernels.packing import squared_differences
 from sdplite.kernels.simd import LANES
+from sdplite.kernels.tiles import most_lanes
 from sdplite.linalg.krylov import Krylov
 from sdplite.linalg.sliced import THREADED_FROM, SlicedMatrix, csr_pattern
-from sdplite.linalg.tiled import TiledLaplacians
+from sdplite.linalg.tiled import SPARE_VECTORS, TiledLaplacians
 from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.mixing import Mixing
 
-SPARE_VECTORS = 8  # a Lanczos basis grows by this many, so that it seldom has to
 WARM_START = 3.0  # the weight of the last answer in Lanczos's start, beside noise of the same length
 NOISE_VARIANCE = 1 / 3  # of an entry of `fill_noise`
 # Ω needs the ends of C's spectrum. They get Lanczos steps for about this many entries in all, within these limits.
@@ -39,13 +41,19 @@ class Atoms:
     values: Array
     loads: Array
 
+    def __getitem__(self, runs: slice) -> "Atoms":
+        return Atoms(self.vectors[runs], self.values[runs], self.loads[runs])
+
 
 class Packing(Protocol):
     order: int
     trace: float
     capacity: Array
-    spread: float  # Ω, the range of the objective under the trace bound alone
     load_norm: float  # at least ‖Σ Aᵢ‖₂
+
+    @property
+    def spread(self) -> Any:
+        """Ω, the range of the objective under the trace bound alone: one number, or an array with one for each run."""
 
     @property
     def cost_norm(self) -> float | Array:
@@ -53,6 +61,10 @@ class Packing(Protocol):
 
     def atoms(self, multipliers: Array, steps: int) -> Atoms:
         """Approximate top eigenvectors of C − Σ multiplierᵢ·Aᵢ."""
+
+
+def _noise_seed(rng: np.random.Generator) -> int:
+    return rng.bit_generator.random_raw() >> 1  # 63 bits fit a kernel's signed integer
 
 
 class _LaneBasis:
@@ -68,31 +80,34 @@ class _LaneBasis:
         )
         if len(self.vectors) <= steps:
             self.vectors = aligned_zeros((steps + SPARE_VECTORS, *self.vectors.shape[1:]), np.float32)
-        fill_noise(self.vectors[0].reshape(-1), self.rng.bit_generator.random_raw() >> 1)
+        fill_noise(self.vectors[0].reshape(-1), _noise_seed(self.rng))
         if last is not None:
             self.vectors[0] += last
         return self.vectors
 
 
 class MaxCutPacking:
-    """C = L/4 + diag(`extra`) under diag X ≤ 1. `runs` is their number, or which runs of a grid of eight they are."""
+    """C = L/4 + diag(`extra`) under diag X ≤ 1. `runs` is their number, or which runs of a grid they are."""
 
     def __init__(
         self, problem: MaxCut, runs: int | Sequence[int], rng: np.random.Generator, extra: Array | None = None
     ) -> None:
         lanes = list(runs) if isinstance(runs, Sequence) else list(range(runs))
-        self.problem, self.rng, self.runs, self.lanes = problem, rng, len(lanes), lanes
+        self.problem, self.rng, self.runs = problem, rng, len(lanes)
+        self.streams: Sequence[int | None] = [None] if runs == 1 else lanes
         self.order, self.trace, self.capacity = problem.nodes, float(problem.nodes), np.ones(problem.nodes)
         self.diagonal = problem.diagonal if extra is None else problem.diagonal + extra
         self.load_norm = 1.0
         self.beyond_laplacian = self.diagonal - problem.graph.degrees() / 4
         self.cost_norm = float(np.hypot(np.linalg.norm(problem.coupling.data), np.linalg.norm(self.diagonal)))
         self.spread = self.trace * (max(self._top_eigenvalue(1), 0) + max(self._top_eigenvalue(-1), 0))
-        self._oracle: TiledLaplacians | None = None
-        if self.runs == 1 and self.order >= THREADED_FROM:  # this kernel can use several threads
+        self._is_threaded = runs == 1 and self.order >= THREADED_FROM
+        if self._is_threaded:
             self.krylov = Krylov(SlicedMatrix(problem.coupling, self.diagonal, np.float32), 1)
-        else:
-            self._oracle = _shared_oracle([self])
+
+    @cached_property
+    def _alone(self) -> "SideBySide":
+        return SideBySide([self])
 
     def _top_eigenvalue(self, sign: int) -> float:
         steps = int(np.clip(SPREAD_ENTRIES / (self.problem.coupling.nnz + self.order), *SPREAD_STEPS))
@@ -103,9 +118,9 @@ class MaxCutPacking:
         return krylov.ritz()[0]
 
     def atoms(self, multipliers: Array, steps: int) -> Atoms:
+        if not self._is_threaded:
+            return self._alone.atoms(multipliers, steps)
         steps, graph = min(steps, self.order), self.problem.graph
-        if self._oracle is not None:
-            return Atoms(*self._oracle.top_vectors(multipliers, steps, self.rng))
         self.krylov.matrix.set_diagonal(self.diagonal - multipliers[0])
         if self.krylov.capacity < steps:
             self.krylov = Krylov(self.krylov.matrix, steps + SPARE_VECTORS)
@@ -114,30 +129,45 @@ class MaxCutPacking:
         return Atoms(vectors, energy + loads @ self.beyond_laplacian, loads)
 
 
-def _shared_oracle(packings: Sequence[MaxCutPacking]) -> TiledLaplacians:
-    runs = [(packing, lane) for packing in packings for lane in packing.lanes]
-    return TiledLaplacians(
-        [packing.problem.coupling for packing, _ in runs],
-        [packing.diagonal for packing, _ in runs],
-        [packing.beyond_laplacian for packing, _ in runs],
-        [lane for _, lane in runs],
-    )
-
-
 class SideBySide:
-    """The runs of several Max-Cut problems whose graphs differ only in their weights, in one set of lanes.
+    """The runs of several Max-Cut packings of one order. Neighbours on the same graph share the lanes of a product.
 
-    Noise comes from the first one's generator. If all had the same seed, each run is what it would be without the rest.
+    Each packing draws from its own generator, so a run is to the last bit what it would be without the rest.
     """
 
-    def __init__(self, packings: Sequence[MaxCutPacking]) -> None:
-        first, self._oracle = packings[0], _shared_oracle(packings)
+    def __init__(self, packings: Sequence["MaxCutPacking | SideBySide"]) -> None:
+        self.packings: list[MaxCutPacking] = []
+        for each in packings:
+            self.packings += each.packings if isinstance(each, SideBySide) else [each]
+        first = self.packings[0]
+        if any(packing.order != first.order for packing in self.packings):
+            raise ValueError("runs side by side need graphs with the same number of vertices")
         self.order, self.trace, self.capacity, self.load_norm = first.order, first.trace, first.capacity, 1.0
-        self.rng, self.spread = first.rng, max(packing.spread for packing in packings)
-        self.cost_norm = np.array([packing.cost_norm for packing in packings for _ in packing.lanes])
+        runs = [(packing, stream) for packing in self.packings for stream in packing.streams]
+        self.spread = np.array([packing.spread for packing, _ in runs])
+        self.cost_norm = np.array([packing.cost_norm for packing, _ in runs])
+        self._runs = runs
+
+    @cached_property
+    def _products(self) -> list[tuple[slice, TiledLaplacians]]:
+        """Which runs go through which product: as many neighbours on one graph as the processor has lanes."""
+        starts = [0]
+        for run, ((before, _), (packing, _)) in enumerate(itertools.pairwise(self._runs), 1):
+            if run - starts[-1] == most_lanes() or (before.problem.coupling != packing.problem.coupling).nnz:
+                starts.append(run)
+        products = []
+        for start, stop in itertools.pairwise([*starts, len(self._runs)]):
+            packings, streams = zip(*self._runs[start:stop])
+            diagonals, row_sums = [each.diagonal for each in packings], [each.beyond_laplacian for each in packings]
+            product = TiledLaplacians(packings[0].problem.coupling, diagonals, row_sums, streams)
+            products.append((slice(start, stop), product))
+        return products
 
     def atoms(self, multipliers: Array, steps: int) -> Atoms:
-        return Atoms(*self._oracle.top_vectors(multipliers, min(steps, self.order), self.rng))
+        steps = min(steps, self.order)
+        seeds = [seed for packing in self.packings for seed in [_noise_seed(packing.rng)] * packing.runs]
+        parts = [product.top_vectors(multipliers[runs], steps, seeds[runs]) for runs, product in self._products]
+        return Atoms(*parts[0]) if len(parts) == 1 else Atoms(*map(np.concatenate, zip(*parts)))
 
 
 class MixingPacking:
