@@ -22,11 +22,7 @@ VERY_SPARSE = 3  # entries in a row, up to which the plainest linear solver save
 FINEST = 1e-11  # the best accuracy that is worth asking for
 AIM = 0.6  # the share of tol that the next accuracy should give, if the gap falls in proportion
 TIGHTENING = 0.05, 0.5  # the range of one accuracy over the last: the gap is seldom quite in proportion
-STEP_SECONDS = (
-    5e-10,
-    3e-8,
-    4e-9,
-)  # on one core: per cube of a matrix's order, per entry of its triangle, and per entry of A
+STEP_SECONDS = 5e-10, 3e-8, 4e-9  # on one core: per cube of a matrix's order, per entry of its triangle, and per entry of A
 
 
 def step_seconds(orders: Sequence[int], entries: int) -> float:

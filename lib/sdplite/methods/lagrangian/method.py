@@ -142,10 +142,7 @@ class _Controller:
         self._gaps_per_sign = primal_gap / (signs[0] + 1e-300), dual_gap / (signs[1] + 1e-300)
         if primal_gap + dual_gap < self.request.tol:
             self._gaps_per_sign = math.inf, math.inf
-        if DEBUG:
-            print(
-                f"     pen {descent.penalty / self.first_penalty:.2g} rank {descent.factor.shape[1]} gaps {primal_gap:.1e} {dual_gap:.1e} signs {signs[0]:.1e} {signs[1]:.1e} step {descent._step:.2g}"
-            )
+        if DEBUG: print(f'     pen {descent.penalty/self.first_penalty:.2g} rank {descent.factor.shape[1]} gaps {primal_gap:.1e} {dual_gap:.1e} signs {signs[0]:.1e} {signs[1]:.1e} step {descent._step:.2g}')
         if primal_gap > dual_gap:
             descent.penalty *= BOLD_PENALTY_STEP if primal_gap > FAR_FROM_FEASIBLE else PENALTY_STEP
         elif dual_gap > DUAL_LAG * primal_gap and signs[1] > signs[0]:

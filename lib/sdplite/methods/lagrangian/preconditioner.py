@@ -39,9 +39,7 @@ class Preconditioner:
         squares, pair_measures, low_rank_measures = terms.split(measures)
         row_weights, pair_weights, _ = terms.split(np.abs(weights, dtype=np.float64))
         own = (
-            row_weights
-            + row_stiffness * np.maximum(squares, squares.mean() * (not terms.differences))
-            + np.square(terms.vectors) @ (low_rank_stiffness * low_rank_measures)
+            row_weights + row_stiffness * np.maximum(squares, squares.mean() * (not terms.differences)) + np.square(terms.vectors) @ (low_rank_stiffness * low_rank_measures)
         )
         if terms.differences:
             links = pair_weights + pair_stiffness * pair_measures
