@@ -5,7 +5,8 @@ import itertools
 import numpy as np
 
 from sdplite.arrays import Array
-from sdplite.kernels.jit import kernel
+from sdplite.kernels.allocation import zeros
+from sdplite.kernels.jit import inlined_kernel, kernel
 from sdplite.kernels.lanczos import CHUNK
 from sdplite.kernels.lowrank import Rows, gather_two_blocks
 from sdplite.kernels.simd import BLOCK, load_block, signs, store
@@ -15,7 +16,7 @@ REPLICAS = 2 * BLOCK
 DRAWS = 1 << 12  # exponential draws in the table that all moves read from, at scattered places
 
 
-@kernel
+@inlined_kernel
 def _flip_rows(
     rows: Rows, order: Array, spins: Array, draws: Array, heat: float, key: int, first: int, last: int
 ) -> None:
@@ -31,10 +32,10 @@ def _flip_rows(
 
 
 @kernel
-def sweeps(rows: Rows, order: Array, spins: Array, draws: Array, heats: Array, keys: Array) -> None:
-    """Offer every spin a flip, once at each of the `heats`. Row k of `rows` belongs to the vertex `order[k]`."""
+def sweeps(rows: Rows, order: Array, spins: Array, draws: Array, heats: Array, keys: Array, part: tuple[int, int]) -> None:
+    """Offer the spins of a range of rows a flip, once at each of the `heats`. Row k of `rows` belongs to the vertex `order[k]`."""
     for sweep in range(len(heats)):
-        _flip_rows(rows, order, spins, draws, heats[sweep], keys[sweep], 0, len(order))
+        _flip_rows(rows, order, spins, draws, heats[sweep], keys[sweep], part[0], part[1])
 
 
 def threaded_sweeps(
@@ -42,19 +43,19 @@ def threaded_sweeps(
 ) -> None:
     """`sweeps` on all threads, with the same result. `colours` bounds the independent sets of rows."""
 
-    def flip_part(heat: float, key: int, first: int, count: int, part: int, parts: int) -> None:
+    def flip_part(sweep: int, first: int, count: int, part: int, parts: int) -> None:
         start, stop = first + count * part // parts, first + count * (part + 1) // parts
-        _flip_rows(rows, order, spins, draws, heat, key, start, stop)
+        sweeps(rows, order, spins, draws, heats[sweep : sweep + 1], keys[sweep : sweep + 1], (start, stop))
 
-    for heat, key in zip(heats.tolist(), keys.tolist()):
+    for sweep in range(len(heats)):
         for first, last in itertools.pairwise(colours.tolist()):
-            share_out(flip_part, (last - first) // CHUNK, heat, key, first, last - first)
+            share_out(flip_part, (last - first) // CHUNK, sweep, first, last - first)
 
 
 @kernel
 def replica_values(rows: Rows, order: Array, spins: Array) -> Array:
     """sᵀCs for each replica, near enough to rank them."""
-    values, terms = np.zeros(REPLICAS), np.empty(REPLICAS, spins.dtype)
+    values, terms = zeros(REPLICAS, np.float64), zeros(REPLICAS, spins.dtype)
     for k in range(len(order)):
         left, right = gather_two_blocks(rows, spins, k, 0)
         store(terms, 0, left * load_block(spins, order[k] * REPLICAS))

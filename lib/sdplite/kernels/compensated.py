@@ -6,6 +6,7 @@ import numpy as np
 from numba.extending import intrinsic
 
 from sdplite.arrays import Array
+from sdplite.kernels.allocation import zeros
 from sdplite.kernels.jit import strict_kernel
 
 UNDERFLOW = 1e-290  # the error of a smaller product may not be a floating-point number, but it is less than this
@@ -28,7 +29,7 @@ def _two_sum(left: float, right: float) -> tuple[float, float]:
 @strict_kernel
 def enclose_rows(indptr: Array, indices: Array, values: Array, vector: Array, start: Array) -> tuple[Array, Array]:
     """start + M·vector for a CSR matrix M, and for each row a bound on its error, which is 0 if nothing was rounded."""
-    middle, radius = np.empty(len(start)), np.empty(len(start))
+    middle, radius = zeros(len(start), np.float64), zeros(len(start), np.float64)
     for row in range(len(start)):
         rounded, errors, error_sizes, lost = start[row], 0.0, 0.0, 0.0
         for entry in range(indptr[row], indptr[row + 1]):

@@ -6,10 +6,12 @@ import numpy as np
 from numba.extending import intrinsic
 
 from sdplite.arrays import Array
-from sdplite.kernels.jit import kernel
+from sdplite.kernels.allocation import zeros
+from sdplite.kernels.jit import inlined_kernel, kernel
 from sdplite.kernels.lanczos import ONE, Matrix
 
 DENSE_FROM = 0.12  # of the remaining rows: a column this full is cheaper in the dense tail
+NEARLY_AS_CHEAP = 8  # a degree within an eighth of the lowest
 GONE = np.iinfo(np.int32).max
 
 
@@ -26,36 +28,41 @@ def minimum_degree(indptr: Array, indices: Array) -> tuple[Array, Array, Array]:
     """
     nodes = len(indptr) - 1
     words = (nodes + 63) // 64
-    bits, degree = np.zeros((nodes, words), np.uint64), np.empty(nodes, np.int32)
+    bits, degree = zeros((nodes, words), np.uint64), zeros(nodes, np.int32)
     for i in range(nodes):
         degree[i] = indptr[i + 1] - indptr[i]
         for entry in range(indptr[i], indptr[i + 1]):
             bits[i, indices[entry] >> 6] |= ONE << np.uint64(indices[entry] & 63)
-    place, starts = np.empty(nodes, np.uint32), np.zeros(nodes + 1, np.int64)
-    pattern, used, done = np.empty(len(indices) + nodes, np.uint32), 0, 0
+    place, starts = zeros(nodes, np.uint32), zeros(nodes + 1, np.int64)
+    pattern, used, done = zeros(len(indices) + nodes, np.uint32), 0, 0
     while done < nodes:
         lowest = GONE
         for i in range(nodes):
-            lowest = min(lowest, degree[i])
+            lowest = degree[i] if degree[i] < lowest else lowest
         if lowest > DENSE_FROM * (nodes - done):
             break
         for pivot in range(nodes):  # one scan takes every vertex that is nearly as cheap
-            if degree[pivot] > lowest + lowest // 8:
+            if degree[pivot] > lowest + lowest // NEARLY_AS_CHEAP:
                 continue
             if used + nodes > len(pattern):
-                pattern = np.concatenate((pattern, pattern))
+                longer = zeros(2 * len(pattern), np.uint32)
+                for entry in range(used):
+                    longer[entry] = pattern[entry]
+                pattern = longer
             used = _eliminate(bits, degree, pivot, pattern, used)
             place[pivot], starts[done + 1] = done, used
             done += 1
-    tail = np.flatnonzero(degree != GONE)
-    for k in range(len(tail)):
-        place[tail[k]] = done + k
+    in_tail = done
+    for i in range(nodes):
+        if degree[i] != GONE:
+            place[i] = in_tail
+            in_tail += 1
     for entry in range(used):
         pattern[entry] = place[pattern[entry]]
     return place, starts[: done + 1], pattern[:used]
 
 
-@kernel
+@inlined_kernel
 def _eliminate(bits: Array, degree: Array, pivot: int, pattern: Array, used: int) -> int:
     """Append the pivot's neighbours to `pattern` and join them to each other."""
     first, degree[pivot] = used, GONE
@@ -88,12 +95,11 @@ def eliminate_columns(
     place, starts, pattern = order
     pivots, lower, tail = factor
     nodes, sparse = len(place), len(starts) - 1
-    vertex = np.empty(nodes, np.int64)
-    for i in range(nodes):
-        vertex[place[i]] = i
-    work, position = np.zeros(nodes), starts.astype(np.uint64)
+    vertex, work, position = zeros(nodes, np.int64), zeros(nodes, np.float64), zeros(sparse, np.uint64)
     # Linked lists of the finished columns, by the row of their next entry.
-    first_waiting, next_waiting = np.full(nodes, -1), np.full(nodes, -1)
+    first_waiting, next_waiting = zeros(nodes, np.int64), zeros(nodes, np.int64)
+    for i in range(nodes):
+        vertex[place[i]], first_waiting[i] = i, -1
     for j in range(nodes):
         work[j] = diagonal[vertex[j]]
         for entry in range(indptr[vertex[j]], indptr[vertex[j] + 1]):
@@ -122,28 +128,6 @@ def eliminate_columns(
         for entry in range(starts[j], starts[j + 1]):
             lower[entry], work[pattern[entry]] = work[pattern[entry]] / root, 0.0
         if starts[j] < starts[j + 1]:
-            row = pattern[starts[j]]
+            position[j], row = starts[j], pattern[starts[j]]
             next_waiting[j], first_waiting[row] = first_waiting[row], j
     return True
-
-
-@kernel
-def sorted_columns(starts: Array, pattern: Array, order: int) -> Array:
-    """`pattern` with each column's rows in rising order. Two transposes do that in linear time."""
-    row_ends = np.zeros(order + 1, np.int64)
-    for row in pattern:
-        row_ends[row + 1] += 1
-    for row in range(order):
-        row_ends[row + 1] += row_ends[row]
-    columns = np.empty_like(pattern)
-    for column in range(len(starts) - 1):
-        for entry in range(starts[column], starts[column + 1]):
-            columns[row_ends[pattern[entry]]] = column
-            row_ends[pattern[entry]] += 1
-    ordered, free, row = np.empty_like(pattern), starts.copy(), 0
-    for entry in range(len(columns)):
-        while entry >= row_ends[row]:
-            row += 1
-        ordered[free[columns[entry]]] = row
-        free[columns[entry]] += 1
-    return ordered

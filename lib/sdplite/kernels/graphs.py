@@ -3,9 +3,15 @@
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.kernels.allocation import zeros
 from sdplite.kernels.jit import kernel, reducing_kernel
 
 EDGES_PER_SUM = 1024  # short sums keep the bound on their rounding error small
+SAMPLED_EDGES = 100  # enough to tell a graph with many triangles from one with few
+MOST_FLIP_PASSES = 100  # weighted graphs can need exponentially many
+LEAST_FLIP_GAIN = 1e-14  # relative to the vertex's weights; less may be rounding error, and could cycle
+SHORTENING = 0.9  # each end moves by this share of the excess length, where a half would just remove it
+TINY = 1e-300  # keeps a quotient finite
 
 
 @reducing_kernel
@@ -23,7 +29,7 @@ def edge_energy(tails: Array, heads: Array, weights: Array, factor: Array) -> fl
 @reducing_kernel
 def edge_energies(tails: Array, heads: Array, weights: Array, factor: Array) -> Array:
     """Partial sums of |wᵢⱼ|·‖vᵢ − vⱼ‖²: in row 0 over the edges of positive weight, and in row 1 over the others."""
-    sums = np.zeros((2, len(weights) // EDGES_PER_SUM + 1))
+    sums = zeros((2, len(weights) // EDGES_PER_SUM + 1), np.float64)
     for edge in range(len(weights)):
         tail, head, square = tails[edge], heads[edge], 0.0
         for column in range(factor.shape[1]):
@@ -35,7 +41,7 @@ def edge_energies(tails: Array, heads: Array, weights: Array, factor: Array) -> 
 @reducing_kernel
 def squared_distances(tails: Array, heads: Array, factor: Array) -> Array:
     """‖vᵢ − vⱼ‖² for each edge."""
-    squares = np.empty(len(tails))
+    squares = zeros(len(tails), np.float64)
     for edge in range(len(tails)):
         tail, head, square = tails[edge], heads[edge], 0.0
         for column in range(factor.shape[1]):
@@ -47,13 +53,15 @@ def squared_distances(tails: Array, heads: Array, factor: Array) -> Array:
 @kernel
 def greedy_colours(indptr: Array, indices: Array) -> Array:
     """Give each vertex in turn the first colour that none of its neighbours has."""
-    colours = np.full(len(indptr) - 1, -1, np.int32)
-    taken_for = np.full(len(indptr) + 1, -1, np.int32)  # the last entry absorbs the uncoloured neighbours
-    for vertex in range(len(colours)):
+    nodes = len(indptr) - 1
+    colours, barred_below = zeros(nodes, np.int32), zeros(nodes + 1, np.int32)
+    for vertex in range(nodes):
+        colours[vertex] = nodes  # no colour yet
+    for vertex in range(nodes):
         for entry in range(indptr[vertex], indptr[vertex + 1]):
-            taken_for[colours[indices[entry]]] = vertex
+            barred_below[colours[indices[entry]]] = vertex + 1
         colour = 0
-        while taken_for[colour] == vertex:
+        while barred_below[colour] > vertex:
             colour += 1
         colours[vertex] = colour
     return colours
@@ -61,10 +69,10 @@ def greedy_colours(indptr: Array, indices: Array) -> Array:
 
 @kernel
 def share_in_triangles(indptr: Array, indices: Array) -> float:
-    """Of a hundred or so edges spread over the graph, the share whose ends have a neighbour in common."""
+    """Of a sample of edges spread over the graph, the share whose ends have a neighbour in common."""
     nodes = len(indptr) - 1
     neighbour_of, sampled, closed = np.full(nodes, -1, np.int32), 0, 0
-    for vertex in range(0, nodes, nodes // 100 + 1):
+    for vertex in range(0, nodes, nodes // SAMPLED_EDGES + 1):
         own = indices[indptr[vertex] : indptr[vertex + 1]]
         for other in own:
             neighbour_of[other] = vertex
@@ -81,21 +89,21 @@ def share_in_triangles(indptr: Array, indices: Array) -> float:
 def flip_while_better(indptr: Array, indices: Array, coupling: Array, sides: Array) -> None:
     """Local search for sᵀCs over s ∈ {±1}ⁿ: move single vertices across until none gains."""
     improved, passes = True, 0
-    while improved and passes < 100:  # weighted graphs can need exponentially many passes
+    while improved and passes < MOST_FLIP_PASSES:
         improved, passes = False, passes + 1
         for i in range(len(sides)):
             pull, size = 0.0, 0.0
             for entry in range(indptr[i], indptr[i + 1]):
                 pull += coupling[entry] * sides[indices[entry]]
                 size += abs(coupling[entry])
-            if pull * sides[i] < -1e-14 * size:
+            if pull * sides[i] < -LEAST_FLIP_GAIN * size:
                 sides[i], improved = -sides[i], True
 
 
 @reducing_kernel
 def edge_products(tails: Array, heads: Array, factor: Array) -> Array:
     """vᵢ·vⱼ for each edge."""
-    products = np.empty(len(tails))
+    products = zeros(len(tails), np.float64)
     for edge in range(len(tails)):
         tail, head, product = tails[edge], heads[edge], 0.0
         for column in range(factor.shape[1]):
@@ -113,7 +121,7 @@ def shorten_edges(tails: Array, heads: Array, limits: Array, factor: Array, pass
             for column in range(len(tail)):
                 square += (tail[column] - head[column]) ** 2
             if square > limits[edge]:
-                share = min(0.9 * (1 - np.sqrt(limits[edge] / square)), 0.5)
+                share = min(SHORTENING * (1 - np.sqrt(limits[edge] / square)), 0.5)
                 for column in range(len(tail)):
                     move = share * (tail[column] - head[column])
                     tail[column], head[column] = tail[column] - move, head[column] + move
@@ -124,7 +132,7 @@ def orthogonalise_edges(tails: Array, heads: Array, factor: Array, passes: int) 
     """Turn the ends of each edge in turn to a right angle, by a Newton step on their product."""
     for _ in range(passes):
         for edge in range(len(tails)):
-            tail, head, product, squares = factor[tails[edge]], factor[heads[edge]], 0.0, 1e-300
+            tail, head, product, squares = factor[tails[edge]], factor[heads[edge]], 0.0, TINY
             for column in range(len(tail)):
                 product += tail[column] * head[column]
                 squares += tail[column] ** 2 + head[column] ** 2
@@ -136,7 +144,7 @@ def orthogonalise_edges(tails: Array, heads: Array, factor: Array, passes: int) 
 @kernel
 def greedy_stable_set(indptr: Array, indices: Array, order: Array) -> Array:
     """Take each vertex of `order` that has no neighbour yet among those taken. Returns whether each was."""
-    taken, barred = np.zeros(len(order), np.bool_), np.zeros(len(order), np.bool_)
+    taken, barred = zeros(len(order), np.bool_), zeros(len(order), np.bool_)
     for vertex in order:
         if not barred[vertex]:
             taken[vertex] = True
@@ -148,18 +156,20 @@ def greedy_stable_set(indptr: Array, indices: Array, order: Array) -> Array:
 @kernel
 def symmetric_rows(nodes: int, tails: Array, heads: Array, values: Array) -> tuple[Array, Array, Array]:
     """(data, indices, indptr) of the symmetric matrix with these values on the edges, with each row sorted."""
-    indptr = np.zeros(nodes + 1, np.int32)
+    indptr, free = zeros(nodes + 1, np.int32), zeros(nodes, np.int32)
+    edges, indices = zeros(2 * len(values), np.int32), zeros(2 * len(values), np.int32)
+    data = zeros(len(edges), np.float64)
     for edge in range(len(values)):
-        indptr[tails[edge] + 1] += 1
-        indptr[heads[edge] + 1] += 1
+        free[tails[edge]] += 1
+        free[heads[edge]] += 1
     for vertex in range(nodes):
-        indptr[vertex + 1] += indptr[vertex]
-    free, edges = indptr.copy(), np.empty(2 * len(values), np.int32)
-    for edge in range(len(values)):
-        for end in (tails[edge], heads[edge]):
-            edges[free[end]] = edge
-            free[end] += 1
-    free, data, indices = indptr.copy(), np.empty(len(edges)), np.empty(len(edges), np.int32)
+        indptr[vertex + 1] = free[vertex] = indptr[vertex] + free[vertex]
+    for edge in range(len(values)):  # each row is filled from its end, which leaves `free` at its start
+        tail, head = tails[edge], heads[edge]
+        free[tail] -= 1
+        edges[free[tail]] = edge
+        free[head] -= 1
+        edges[free[head]] = edge
     for vertex in range(nodes):  # the transpose, which is filled in rising order
         for slot in range(indptr[vertex], indptr[vertex + 1]):
             other = tails[edges[slot]] + heads[edges[slot]] - vertex

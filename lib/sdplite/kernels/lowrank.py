@@ -7,13 +7,15 @@ import numpy as np
 from numba import uint64
 
 from sdplite.arrays import Array
+from sdplite.kernels.allocation import zeros
 from sdplite.kernels.jit import inlined_kernel, kernel
 from sdplite.kernels.lanczos import CHUNK, ONE
 from sdplite.kernels.simd import BLOCK, fma, load_block, prefetch, splat, store, total, widen
 from sdplite.kernels.threads import share_out
 
 Rows = tuple[Array, Array, Array]
-GROUP = 32
+GROUP = 32  # rows that move together
+NO_PULL = 1e-15  # a row whose neighbours pull less than this stays where it is
 AHEAD = np.uint64(24)  # entries between asking for a neighbour's row and reading it
 CACHED_BYTES = 1 << 20  # smaller factors sit in the cache anyway
 
@@ -55,8 +57,8 @@ def gather_two_blocks(rows: Rows, factor: Array, i: int, column: int) -> Any:
     return left, right
 
 
-@kernel
-def move_rows(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, first: int, last: int) -> None:
+@inlined_kernel
+def _move_rows(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, first: int, last: int) -> None:
     """Move each row to its best position g / max(‖g‖, floor), overshoot by `excess`, and return to the sphere.
 
     Row k of `rows` and of `floor` belongs to the vertex `order[k]`, and no edge joins two of first..last − 1. So they
@@ -64,8 +66,8 @@ def move_rows(rows: Rows, order: Array, floor: Array, factor: Array, excess: flo
     stay inside the ball.
     """
     rank, real = factor.shape[1], factor.dtype.type
-    pull, numbers = np.empty((GROUP, rank), factor.dtype), np.empty((5, GROUP), factor.dtype)
-    one, two, back, tiny = real(1), real(2), real(excess), real(1e-15)
+    pull, numbers = zeros((GROUP, rank), factor.dtype), zeros((5, GROUP), factor.dtype)
+    one, two, back, tiny = real(1), real(2), real(excess), real(NO_PULL)
     for start in range(first, last, GROUP):
         size = min(GROUP, last - start)
         for k in range(size):
@@ -102,22 +104,19 @@ def move_rows(rows: Rows, order: Array, floor: Array, factor: Array, excess: flo
 def sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, colours: Array) -> None:
     """Move every row once. `colours` bounds the independent sets."""
     for colour in range(len(colours) - 1):
-        move_rows(rows, order, floor, factor, excess, colours[colour], colours[colour + 1])
-
-
-@kernel
-def _move_part(
-    rows: Rows, order: Array, floor: Array, factor: Array, excess: float, first: int, last: int, part: int, parts: int
-) -> None:
-    groups = -(-(last - first) // GROUP)
-    start, stop = first + groups * part // parts * GROUP, first + groups * (part + 1) // parts * GROUP
-    move_rows(rows, order, floor, factor, excess, start, min(stop, last))
+        _move_rows(rows, order, floor, factor, excess, colours[colour], colours[colour + 1])
 
 
 def threaded_sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, colours: Array) -> None:
     """`sweep` on all threads, with the same result."""
+
+    def move_part(first: int, last: int, part: int, parts: int) -> None:
+        groups = -(-(last - first) // GROUP)
+        start, stop = first + groups * part // parts * GROUP, first + groups * (part + 1) // parts * GROUP
+        sweep(rows, order, floor, factor, excess, np.array([start, min(stop, last)]))
+
     for first, last in itertools.pairwise(colours.tolist()):
-        share_out(_move_part, (last - first) // CHUNK, rows, order, floor, factor, excess, first, last)
+        share_out(move_part, (last - first) // CHUNK, first, last)
 
 
 @kernel
@@ -146,7 +145,7 @@ def survey_rows(
 def reordered_rows(matrix: Rows, order: Array, divisors: Array, values: Array) -> Rows:
     """The CSR matrix whose row k is row `order[k]` over its divisor. It gets its entries' precision from `values`."""
     (starts, columns, data), slot = matrix, 0
-    indptr, indices = np.zeros(len(order) + 1, np.uint32), np.empty(len(data), np.uint32)
+    indptr, indices = zeros(len(order) + 1, np.uint32), zeros(len(data), np.uint32)
     for k in range(len(order)):
         for entry in range(starts[order[k]], starts[order[k] + 1]):
             indices[slot], values[slot] = columns[entry], data[entry] / divisors[order[k]]

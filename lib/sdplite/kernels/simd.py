@@ -12,7 +12,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8  # independent runs that share one sparse product
 BLOCK = 16  # columns of a factor, or rows of a sliced matrix, that move together: a cache line of float32
@@ -173,21 +173,16 @@ def signs(typing: Any, vector: Any) -> Any:
 def _define(python_operator: Callable[..., Any], instruction: str) -> None:
     """Make an operator work lane by lane. A scalar operand takes the vector's precision; products fuse with sums."""
 
-    @intrinsic
-    def apply(typing: Any, left: Any, right: Any) -> Any:
-        vector = left if isinstance(left, Vector) else right
+    @type_callable(python_operator)
+    def result_type(typing: Any) -> Any:
+        return lambda left, right: next((each for each in (left, right) if isinstance(each, Vector)), None)
 
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            operands = (_convert(context, builder, *pair, vector) for pair in zip(arguments, signature.args))
-            return getattr(builder, instruction)(*operands, flags=("contract",))
-
-        return vector(left, right), generate
-
-    @overload(python_operator)
-    def choose(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (must match the lambda's signature)
-        if isinstance(left, Vector) or isinstance(right, Vector):
-            return lambda left, right: apply(left, right)
-        return None
+    @lower_builtin(python_operator, Vector, Vector)
+    @lower_builtin(python_operator, Vector, types.Number)
+    @lower_builtin(python_operator, types.Number, Vector)
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        operands = (_convert(context, builder, *pair, signature.return_type) for pair in zip(arguments, signature.args))
+        return getattr(builder, instruction)(*operands, flags=("contract",))
 
 
 for _instruction, _name in (("fadd", "add"), ("fsub", "sub"), ("fmul", "mul")):

@@ -15,6 +15,7 @@ from numba import types
 from numba.extending import overload
 
 from sdplite.arrays import Array
+from sdplite.kernels.allocation import zeros
 from sdplite.kernels.jit import reducing_kernel, strict_kernel
 from sdplite.kernels.lanczos import noise_at
 from sdplite.kernels.lanes import close_step
@@ -45,8 +46,8 @@ def tiled_steps(coupling: Coupling, diagonal: Array, basis: Array, steps: int, l
     """Extend `basis[0]` by unnormalised vectors. Returns the tridiagonal matrices, and 1/length of each vector."""
     (starts, offsets, values), width = coupling, len(lanes)
     size, tile = diagonal.size, ROWS * width
-    alpha, beta, inverse = np.zeros((steps, width)), np.zeros((steps, width)), np.zeros((steps + 1, width))
-    terms, squares = np.zeros((3, width), np.float32), np.zeros(width)
+    alpha, beta, inverse = zeros((steps, width), np.float64), zeros((steps, width), np.float64), zeros((steps + 1, width), np.float64)
+    terms, squares = zeros((3, width), np.float32), zeros(width, np.float64)
     square = zero = load_row(terms, 0, lanes)
     for at in range(0, size, tile):
         square += sum_rows(load_tile(basis, at, lanes) * load_tile(basis, at, lanes))
@@ -86,11 +87,11 @@ def tiled_steps(coupling: Coupling, diagonal: Array, basis: Array, steps: int, l
 def top_vectors(alpha: Array, beta: Array, inverse: Array, basis: Array, lanes: Lanes) -> Array:
     """Put the top Ritz vectors into `basis[0]`, and return their squared lengths in float64."""
     steps, width = alpha.shape
-    weights, factors = top_ritz_pairs(alpha, beta, steps, BISECTIONS)[1], np.zeros((steps + 1, width), np.float32)
+    weights, factors = top_ritz_pairs(alpha, beta, steps, BISECTIONS)[1], zeros((steps + 1, width), np.float32)
     for k in range(steps):
         for lane in range(width):
             factors[k, lane] = weights[k, lane] * inverse[k, lane]
-    stride, squares = basis[0].size, np.zeros(width)
+    stride, squares = basis[0].size, zeros(width, np.float64)
     factor = for_each_row(factors, 0, lanes)
     for at in range(0, stride, ROWS * width):
         store(basis, at, factor * load_tile(basis, at, lanes))
@@ -109,7 +110,7 @@ def top_vectors(alpha: Array, beta: Array, inverse: Array, basis: Array, lanes: 
 @strict_kernel
 def edge_energies(edges: tuple[Array, Array, Array], vector: Array, lanes: Lanes) -> Array:
     """Each lane's Σ wᵢⱼ(uᵢ − uⱼ)² in float64. The ends are offsets, and the weights are laid out as values are."""
-    (tails, heads, weights), energies = edges, np.zeros(len(lanes))
+    (tails, heads, weights), energies = edges, zeros(len(lanes), np.float64)
     energy = splat(0.0, load_row(energies, 0, lanes))
     for edge in range(0, len(tails), ROWS):
         stretch = widen(gather_tile(tails, edge, vector, lanes)) - widen(gather_tile(heads, edge, vector, lanes))
@@ -135,7 +136,7 @@ def begin(
 @reducing_kernel
 def unit_vectors(basis: Array, squares: Array, energies: Array, place: Array, extra: Array) -> tuple[Array, ...]:
     """Each run's u in float64 and in the caller's order, its energy plus Σ extraᵢ·uᵢ², and the uᵢ²."""
-    vectors, values, loads = np.empty(extra.shape), np.empty(len(extra)), np.empty(extra.shape)
+    vectors, values, loads = zeros(extra.shape, np.float64), zeros(len(extra), np.float64), zeros(extra.shape, np.float64)
     for run in range(len(extra)):
         scale, value = 1 / np.sqrt(squares[run]), 0.0
         for i in range(len(place)):

@@ -3,6 +3,7 @@
 import numpy as np
 
 from sdplite.arrays import Array
+from sdplite.kernels.allocation import zeros
 from sdplite.kernels.jit import kernel
 
 
@@ -14,7 +15,7 @@ def top_ritz_pairs(alpha: Array, beta: Array, steps: int, bisections: int) -> tu
     is the upper end of the bisection's interval. Lanes are the inner loop, so their divisions overlap.
     """
     lanes = alpha.shape[1]
-    low, high = np.empty(lanes), np.empty(lanes)
+    low, high = zeros(lanes, np.float64), zeros(lanes, np.float64)
     for lane in range(lanes):
         largest, size = alpha[0, lane], 1e-100
         for k in range(steps):
@@ -22,7 +23,7 @@ def top_ritz_pairs(alpha: Array, beta: Array, steps: int, bisections: int) -> tu
             size = max(size, abs(alpha[k, lane]), beta[k, lane])
         low[lane], high[lane] = largest, largest + 2.01 * size  # Gershgorin
 
-    shift, smallest, pivots = np.empty(lanes), np.empty(lanes), np.empty((steps, lanes))
+    shift, smallest, pivots = zeros(lanes, np.float64), zeros(lanes, np.float64), zeros((steps, lanes), np.float64)
     for bisection in range(bisections + 1):
         for lane in range(lanes):
             shift[lane] = 0.5 * (low[lane] + high[lane]) if bisection < bisections else high[lane]
@@ -39,7 +40,7 @@ def top_ritz_pairs(alpha: Array, beta: Array, steps: int, bisections: int) -> tu
                 low[lane] = shift[lane]
 
     # Inverse iteration from e₁ projects the start vector, so repeated copies of a converged eigenvalue cannot cancel.
-    vectors = np.zeros((steps, lanes))
+    vectors = zeros((steps, lanes), np.float64)
     for lane in range(lanes):
         vectors[0, lane] = 1.0
         for _ in range(3):

@@ -42,7 +42,9 @@ class Elimination:
 
     def __init__(self, off_diagonal: sparse.csr_array) -> None:
         self.place, self.starts, pattern = kernels.minimum_degree(*csr_pattern(off_diagonal))
-        self.pattern = kernels.sorted_columns(self.starts, pattern, len(self.place))
+        shape = len(self.place), len(self.starts) - 1
+        columns = sparse.csc_array((np.ones(len(pattern), bool), pattern.view(np.int32), self.starts), shape=shape)
+        self.pattern = columns.tocsr().tocsc().indices.astype(np.uint32)  # two transposes sort in linear time
 
     @property
     def tail_order(self) -> int:
