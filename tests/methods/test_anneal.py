@@ -25,7 +25,7 @@ def test_a_fixed_heat_samples_boltzmanns_distribution():
     spins, seen = rng.choice(np.float32([-1, 1]), (6, REPLICAS)), []
     for _ in range(1000):
         draws = rng.standard_exponential(DRAWS + REPLICAS, np.float32)
-        sweeps(rows, order, spins, draws, np.full(3, heat), rng.integers(2**62, size=3), (0, len(order)))
+        sweeps(rows, order, spins, draws, np.full(3, heat), rng.integers(2**62, size=3), 0, len(order))
         seen.append(replica_values(rows, order, spins))
     forms = np.array([s @ coupling @ s for s in map(np.array, itertools.product((-1, 1), repeat=6))])
     assert np.mean(seen) == pytest.approx(np.average(forms, weights=np.exp(forms / (4 * heat))), rel=0.03)

@@ -21,6 +21,21 @@ class _Deferred(ModuleType):
         return getattr(importlib.import_module(self.__name__), name)
 
 
+def _spare_the_compiler_collections() -> None:
+    """A first solve compiles, which leaves a great many small objects. Searching them would take a tenth of its time."""
+    from numba.core import event
+
+    class Pause(event.Listener):
+        def on_start(self, _: Any) -> None:
+            gc.disable()
+
+        def on_end(self, _: Any) -> None:
+            gc.freeze()
+            gc.enable()
+
+    event.register("numba:compile", Pause())
+
+
 @contextlib.contextmanager
 def quick_imports() -> Iterator[None]:
     """What is imported here stays to the end, so the garbage collector need never search it."""
@@ -30,6 +45,7 @@ def quick_imports() -> Iterator[None]:
         for part in UNUSED_PARTS_OF_NUMPY:
             vars(numpy).setdefault(part, _Deferred(f"numpy.{part}"))  # a real import replaces it
         yield
+        _spare_the_compiler_collections()
     finally:
         gc.freeze()
         gc.enable()

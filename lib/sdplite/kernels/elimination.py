@@ -7,7 +7,7 @@ from numba.extending import intrinsic
 
 from sdplite.arrays import Array
 from sdplite.kernels.allocation import zeros
-from sdplite.kernels.jit import inlined_kernel, kernel
+from sdplite.kernels.jit import kernel, subroutine
 from sdplite.kernels.lanczos import ONE, Matrix
 
 DENSE_FROM = 0.12  # of the remaining rows: a column this full is cheaper in the dense tail
@@ -20,21 +20,26 @@ def _count_bits(typing: Any, word: Any) -> Any:
     return word(word), lambda context, builder, _, values: builder.ctpop(values[0])
 
 
-@kernel
 def minimum_degree(indptr: Array, indices: Array) -> tuple[Array, Array, Array]:
-    """Each vertex's place in a minimum-degree order, and the pattern (starts, places) of the sparse columns.
+    """Each vertex's place in a minimum-degree order, and the pattern (starts, places) of the sparse columns."""
+    nodes, degree = len(indptr) - 1, np.diff(indptr).astype(np.int32)
+    place, starts = np.empty(nodes, np.uint32), np.zeros(nodes + 1, np.int64)
+    done, pattern = _order_sparse_columns(indptr, indices, degree, place, starts)
+    place[degree != GONE] = np.arange(done, nodes)
+    return place, starts[: done + 1], place.take(pattern[: starts[done]])
 
-    The elimination graph is kept as rows of bits, so this takes n²/8 bytes.
-    """
-    nodes = len(indptr) - 1
-    words = (nodes + 63) // 64
-    bits, degree = zeros((nodes, words), np.uint64), zeros(nodes, np.int32)
+
+@kernel
+def _order_sparse_columns(
+    indptr: Array, indices: Array, degree: Array, place: Array, starts: Array
+) -> tuple[int, Array]:
+    """How many there are, and the vertices in them. The elimination graph is kept as rows of bits: n²/8 bytes."""
+    nodes = len(degree)
+    bits = zeros((nodes, (nodes + 63) // 64), np.uint64)
     for i in range(nodes):
-        degree[i] = indptr[i + 1] - indptr[i]
         for entry in range(indptr[i], indptr[i + 1]):
             bits[i, indices[entry] >> 6] |= ONE << np.uint64(indices[entry] & 63)
-    place, starts = zeros(nodes, np.uint32), zeros(nodes + 1, np.int64)
-    pattern, used, done = zeros(len(indices) + nodes, np.uint32), 0, 0
+    pattern, done = zeros(len(indices) + nodes, np.uint32), 0
     while done < nodes:
         lowest = GONE
         for i in range(nodes):
@@ -44,25 +49,18 @@ def minimum_degree(indptr: Array, indices: Array) -> tuple[Array, Array, Array]:
         for pivot in range(nodes):  # one scan takes every vertex that is nearly as cheap
             if degree[pivot] > lowest + lowest // NEARLY_AS_CHEAP:
                 continue
+            used = starts[done]
             if used + nodes > len(pattern):
                 longer = zeros(2 * len(pattern), np.uint32)
                 for entry in range(used):
                     longer[entry] = pattern[entry]
                 pattern = longer
-            used = _eliminate(bits, degree, pivot, pattern, used)
-            place[pivot], starts[done + 1] = done, used
+            place[pivot], starts[done + 1] = done, _eliminate(bits, degree, pivot, pattern, used)
             done += 1
-    in_tail = done
-    for i in range(nodes):
-        if degree[i] != GONE:
-            place[i] = in_tail
-            in_tail += 1
-    for entry in range(used):
-        pattern[entry] = place[pattern[entry]]
-    return place, starts[: done + 1], pattern[:used]
+    return done, pattern
 
 
-@inlined_kernel
+@subroutine
 def _eliminate(bits: Array, degree: Array, pivot: int, pattern: Array, used: int) -> int:
     """Append the pivot's neighbours to `pattern` and join them to each other."""
     first, degree[pivot] = used, GONE

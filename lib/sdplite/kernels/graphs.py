@@ -56,14 +56,11 @@ def greedy_colours(indptr: Array, indices: Array) -> Array:
     nodes = len(indptr) - 1
     colours, barred_below = zeros(nodes, np.int32), zeros(nodes + 1, np.int32)
     for vertex in range(nodes):
-        colours[vertex] = nodes  # no colour yet
-    for vertex in range(nodes):
         for entry in range(indptr[vertex], indptr[vertex + 1]):
-            barred_below[colours[indices[entry]]] = vertex + 1
-        colour = 0
-        while barred_below[colour] > vertex:
-            colour += 1
-        colours[vertex] = colour
+            other = indices[entry]  # the last entry of `barred_below` absorbs the neighbours that have no colour yet
+            barred_below[colours[other] if other < vertex else nodes] = vertex + 1
+        while barred_below[colours[vertex]] > vertex:
+            colours[vertex] += 1
     return colours
 
 

@@ -1,8 +1,6 @@
 """The decorators that compile a kernel on first use, and cache it on disk."""
 
-import contextlib
-import gc
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
@@ -17,23 +15,11 @@ if numba.config.DISABLE_JIT:
     )
 
 
-@contextlib.contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Compiling makes millions of small objects, and searching them for cycles as it goes takes a tenth of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
 def _compiler(**options: Any) -> Callable[[Function], Function]:
     def compile_lazily(function: Function) -> Function:
         dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-        dispatcher.compile = _collector_paused()(dispatcher.compile)
-        dispatcher._cache = KernelCache(function)
+        if not options.get("no_cpython_wrapper"):
+            dispatcher._cache = KernelCache(function)
         return dispatcher
 
     return compile_lazily
@@ -43,4 +29,6 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 kernel = _compiler(fastmath={"contract"})
 reducing_kernel = _compiler(fastmath={"contract", "reassoc", "nsz"})  # may reorder sums, to vectorise them
 inlined_kernel = _compiler(fastmath={"contract"}, inline="always")
+# Compiled once, however many kernels use it, and then copied into each. It cannot allocate, nor be called from Python.
+subroutine = _compiler(fastmath={"contract"}, forceinline=True, no_cpython_wrapper=True, _nrt=False)
 strict_kernel = _compiler(fastmath=False)  # every operation is rounded as written

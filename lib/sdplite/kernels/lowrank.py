@@ -8,7 +8,7 @@ from numba import uint64
 
 from sdplite.arrays import Array
 from sdplite.kernels.allocation import zeros
-from sdplite.kernels.jit import inlined_kernel, kernel
+from sdplite.kernels.jit import kernel, subroutine
 from sdplite.kernels.lanczos import CHUNK, ONE
 from sdplite.kernels.simd import BLOCK, fma, load_block, prefetch, splat, store, total, widen
 from sdplite.kernels.threads import share_out
@@ -20,7 +20,7 @@ AHEAD = np.uint64(24)  # entries between asking for a neighbour's row and readin
 CACHED_BYTES = 1 << 20  # smaller factors sit in the cache anyway
 
 
-@inlined_kernel
+@subroutine
 def _gather(rows: Rows, factor: Array, i: int, column: int) -> Any:
     """Sixteen columns of Σⱼ≠ᵢ Cᵢⱼvⱼ."""
     indptr, indices, values = rows
@@ -40,7 +40,7 @@ def _gather(rows: Rows, factor: Array, i: int, column: int) -> Any:
     return even + odd
 
 
-@inlined_kernel
+@subroutine
 def gather_two_blocks(rows: Rows, factor: Array, i: int, column: int) -> Any:
     """Thirty-two columns, in one pass over the row."""
     indptr, indices, values = rows
@@ -57,54 +57,49 @@ def gather_two_blocks(rows: Rows, factor: Array, i: int, column: int) -> Any:
     return left, right
 
 
-@inlined_kernel
-def _move_rows(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, first: int, last: int) -> None:
+@kernel
+def sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, colours: Array) -> None:
     """Move each row to its best position g / max(‖g‖, floor), overshoot by `excess`, and return to the sphere.
 
-    Row k of `rows` and of `floor` belongs to the vertex `order[k]`, and no edge joins two of first..last − 1. So they
-    can move in groups, whose square roots and divisions overlap. A positive `floor`, −Cᵢᵢ under diag X ≤ 1, lets a row
-    stay inside the ball.
+    Row k of `rows` and of `floor` belongs to the vertex `order[k]`. `colours` bounds sets of rows that no edge joins. So
+    these can move in groups, whose square roots and divisions overlap. A positive `floor`, −Cᵢᵢ under diag X ≤ 1, lets
+    a row stay inside the ball.
     """
     rank, real = factor.shape[1], factor.dtype.type
     pull, numbers = zeros((GROUP, rank), factor.dtype), zeros((5, GROUP), factor.dtype)
     one, two, back, tiny = real(1), real(2), real(excess), real(NO_PULL)
-    for start in range(first, last, GROUP):
-        size = min(GROUP, last - start)
-        for k in range(size):
-            for column in range(0, rank - BLOCK, 2 * BLOCK):
-                left, right = gather_two_blocks(rows, factor, start + k, column)
-                store(pull, k * rank + column, left)
-                store(pull, k * rank + column + BLOCK, right)
-            if rank % (2 * BLOCK):
-                store(pull, (k + 1) * rank - BLOCK, _gather(rows, factor, start + k, rank - BLOCK))
-            squares = crosses = owns = splat(0.0, load_block(factor, 0))
-            for column in range(0, rank, BLOCK):
-                part, own = load_block(pull, k * rank + column), load_block(factor, order[start + k] * rank + column)
-                squares += part * part
-                crosses += part * own
-                owns += own * own
-            numbers[0, k], numbers[1, k], numbers[2, k] = total(squares), total(crosses), total(owns)
-        for k in range(size):
-            length, least = np.sqrt(numbers[0, k]), floor[uint64(start + k)]
-            forward = (one + back) / max(length, least, tiny)
-            norm = np.sqrt(
-                forward * (forward * numbers[0, k] - two * back * numbers[1, k]) + back * back * numbers[2, k]
-            )
-            shrink = one / (max(norm, one) if length < least else norm)
-            moves = max(length, least) > tiny
-            numbers[3, k], numbers[4, k] = forward * shrink if moves else real(0), back * shrink if moves else -one
-        for k in range(size):
-            for column in range(0, rank, BLOCK):
-                offset = order[start + k] * rank + column
-                back_part = -numbers[4, k] * load_block(factor, offset)
-                store(factor, offset, fma(numbers[3, k], load_block(pull, k * rank + column), back_part))
-
-
-@kernel
-def sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, colours: Array) -> None:
-    """Move every row once. `colours` bounds the independent sets."""
     for colour in range(len(colours) - 1):
-        _move_rows(rows, order, floor, factor, excess, colours[colour], colours[colour + 1])
+        first, last = colours[colour], colours[colour + 1]
+        for start in range(first, last, GROUP):
+            size = min(GROUP, last - start)
+            for k in range(size):
+                for column in range(0, rank - BLOCK, 2 * BLOCK):
+                    left, right = gather_two_blocks(rows, factor, start + k, column)
+                    store(pull, k * rank + column, left)
+                    store(pull, k * rank + column + BLOCK, right)
+                if rank % (2 * BLOCK):
+                    store(pull, (k + 1) * rank - BLOCK, _gather(rows, factor, start + k, rank - BLOCK))
+                squares = crosses = owns = splat(0.0, load_block(factor, 0))
+                for column in range(0, rank, BLOCK):
+                    part, own = load_block(pull, k * rank + column), load_block(factor, order[start + k] * rank + column)
+                    squares += part * part
+                    crosses += part * own
+                    owns += own * own
+                numbers[0, k], numbers[1, k], numbers[2, k] = total(squares), total(crosses), total(owns)
+            for k in range(size):
+                length, least = np.sqrt(numbers[0, k]), floor[uint64(start + k)]
+                forward = (one + back) / max(max(length, least), tiny)
+                norm = np.sqrt(
+                    forward * (forward * numbers[0, k] - two * back * numbers[1, k]) + back * back * numbers[2, k]
+                )
+                shrink = one / (max(norm, one) if length < least else norm)
+                moves = max(length, least) > tiny
+                numbers[3, k], numbers[4, k] = forward * shrink if moves else real(0), back * shrink if moves else -one
+            for k in range(size):
+                for column in range(0, rank, BLOCK):
+                    offset = order[start + k] * rank + column
+                    back_part = -numbers[4, k] * load_block(factor, offset)
+                    store(factor, offset, fma(numbers[3, k], load_block(pull, k * rank + column), back_part))
 
 
 def threaded_sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, colours: Array) -> None:

@@ -42,8 +42,12 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: Vector
     return (builder.fpext if source.dtype.bitwidth < target.dtype.bitwidth else builder.fptrunc)(value, llvm_type)
 
 
+def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+    return context.data_model_manager[array_type].get(builder, array, "data")
+
+
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    data = _data(context, builder, signature.args[0], arguments[0])
     offset = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.bitcast(builder.gep(data, [offset]), pointee.as_pointer())
 
@@ -76,7 +80,7 @@ def gather_block(typing: Any, indices: Any, offset: Any, array: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first = _address(context, builder, signature, arguments, context.get_value_type(indices.dtype))
-        data = context.make_array(array)(context, builder, arguments[2]).data
+        data = _data(context, builder, array, arguments[2])
         result = ir.Constant(context.get_value_type(vector), ir.Undefined)
         for lane in map(ir.IntType(32), range(BLOCK)):
             index = context.cast(builder, builder.load(builder.gep(first, [lane])), indices.dtype, types.intp)

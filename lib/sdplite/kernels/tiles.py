@@ -17,7 +17,7 @@ from numba import config, types
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
-from sdplite.kernels.simd import Vector, _address
+from sdplite.kernels.simd import Vector, _address, _data
 
 ROWS = 8
 WORD, DOUBLE_WORD = ir.IntType(32), ir.IntType(64)
@@ -71,7 +71,7 @@ def gather_tile(typing: Any, offsets: Any, first: Any, array: Any, lanes: Any) -
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # Loads are what limits a sparse product, so each one fetches two offsets.
         pairs = _address(context, builder, signature, arguments, DOUBLE_WORD)
-        data, addresses = context.make_array(array)(context, builder, arguments[2]).data, []
+        data, addresses = _data(context, builder, array, arguments[2]), []
         for number in range(ROWS // 2):
             pair = builder.load(builder.gep(pairs, [WORD(number)]), align=4, typ=DOUBLE_WORD)
             halves = [builder.and_(pair, DOUBLE_WORD(2**32 - 1)), builder.lshr(pair, DOUBLE_WORD(32))]

@@ -31,7 +31,7 @@ def anneal_cut(
     def sweep_at(heats: Array) -> None:
         draws, keys = rng.standard_exponential(DRAWS + REPLICAS, np.float32), rng.integers(2**62, size=len(heats))
         if problem.nodes < THREADED_FROM:
-            sweeps(rows, order, spins, draws, heats, keys, (0, problem.nodes))
+            sweeps(rows, order, spins, draws, heats, keys, 0, problem.nodes)
         else:
             threaded_sweeps(rows, order, spins, draws, heats, keys, colours)
 
