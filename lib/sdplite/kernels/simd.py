@@ -1,7 +1,7 @@
 """A Numba type for a short vector of floats that stays in registers.
 
-LLVM does not vectorise a sparse product across several right-hand sides by itself. With `load`, `store` and the usual
-operators on this type a kernel says so explicitly, and LLVM maps it to whatever vector units the processor has.
+LLVM does not vectorise a sparse product across several right-hand sides by itself. With `load_block`, `store` and the
+usual operators on this type a kernel says so explicitly, and LLVM maps it to whatever vector units the processor has.
 Offsets count elements of a C-contiguous array, whatever its shape.
 """
 
@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 8  # independent runs that share one sparse product
+LANES = 8  # independent runs that share one sparse product on any processor
 BLOCK = 16  # columns of a factor, or rows of a sliced matrix, that move together: a cache line of float32
 
 
@@ -52,23 +52,17 @@ def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee
     return builder.bitcast(builder.gep(data, [offset]), pointee.as_pointer())
 
 
-def _loader(width: int) -> Any:
-    @intrinsic
-    def load(typing: Any, array: Any, offset: Any) -> Any:
-        if array.layout != "C":
-            return None
-        vector = Vector(array.dtype, width)
+@intrinsic
+def load_block(typing: Any, array: Any, offset: Any) -> Any:
+    if array.layout != "C":
+        return None
+    vector = Vector(array.dtype, BLOCK)
 
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            llvm_type = context.get_value_type(vector)
-            return builder.load(_address(context, builder, signature, arguments, llvm_type), align=4, typ=llvm_type)
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        llvm_type = context.get_value_type(vector)
+        return builder.load(_address(context, builder, signature, arguments, llvm_type), align=4, typ=llvm_type)
 
-        return vector(array, offset), generate
-
-    return load
-
-
-load, load_block = _loader(LANES), _loader(BLOCK)
+    return vector(array, offset), generate
 
 
 @intrinsic
@@ -174,6 +168,16 @@ def signs(typing: Any, vector: Any) -> Any:
     return vector(vector), generate
 
 
+@intrinsic
+def smaller(typing: Any, left: Any, right: Any) -> Any:
+    """In each lane `left` if it is less than `right`, and otherwise, or if either is NaN, `right`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
+
+    return left(left, left), generate
+
+
 def _define(python_operator: Callable[..., Any], instruction: str) -> None:
     """Make an operator work lane by lane. A scalar operand takes the vector's precision; products fuse with sums."""
 
@@ -189,6 +193,6 @@ def _define(python_operator: Callable[..., Any], instruction: str) -> None:
         return getattr(builder, instruction)(*operands, flags=("contract",))
 
 
-for _instruction, _name in (("fadd", "add"), ("fsub", "sub"), ("fmul", "mul")):
+for _instruction, _name in (("fadd", "add"), ("fsub", "sub"), ("fmul", "mul"), ("fdiv", "truediv")):
     _define(getattr(operator, _name), _instruction)
     _define(getattr(operator, "i" + _name), _instruction)

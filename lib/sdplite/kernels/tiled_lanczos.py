@@ -16,16 +16,14 @@ from numba.extending import overload
 
 from sdplite.arrays import Array
 from sdplite.kernels.allocation import zeros
-from sdplite.kernels.jit import reducing_kernel, strict_kernel
+from sdplite.kernels.jit import reducing_kernel, strict_kernel, subroutine
 from sdplite.kernels.lanczos import noise_at
-from sdplite.kernels.lanes import close_step
 from sdplite.kernels.simd import fma, splat, store, widen
-from sdplite.kernels.tiles import ROWS, for_each_lane, for_each_row, gather_tile, load_row, load_tile, sum_rows
+from sdplite.kernels.tiles import ROWS, Lanes, for_each_lane, for_each_row, gather_tile, load_row, load_tile, sum_rows
 from sdplite.kernels.tridiagonal import top_ritz_pairs
 
-BISECTIONS = 24  # the tridiagonal matrix comes from float32, and has no more bits than that
+INVARIANT = 1e-5  # a float32 residual this small, relative to its row, is rounding error
 Coupling = tuple[Array, Array, Any]
-Lanes = tuple[int, ...]
 
 
 def _tile_of(values: Any, entry: int, lanes: Lanes) -> Any:
@@ -42,55 +40,74 @@ def _by_kind_of_values(values, entry, lanes):  # type: ignore[no-untyped-def]  #
 
 
 @strict_kernel
-def tiled_steps(coupling: Coupling, diagonal: Array, basis: Array, steps: int, lanes: Lanes) -> tuple[Array, ...]:
-    """Extend `basis[0]` by unnormalised vectors. Returns the tridiagonal matrices, and 1/length of each vector."""
-    (starts, offsets, values), width = coupling, len(lanes)
-    size, tile = diagonal.size, ROWS * width
-    alpha, beta, inverse = zeros((steps, width), np.float64), zeros((steps, width), np.float64), zeros((steps + 1, width), np.float64)
-    terms, squares = zeros((3, width), np.float32), zeros(width, np.float64)
-    square = zero = load_row(terms, 0, lanes)
-    for at in range(0, size, tile):
-        square += sum_rows(load_tile(basis, at, lanes) * load_tile(basis, at, lanes))
-    store(squares, 0, square)
-    for lane in range(width):
-        inverse[0, lane] = 1 / np.sqrt(squares[lane])
+def tiled_steps(
+    coupling: Coupling, diagonal: Array, centring: Array | None, basis: Array, steps: int, lanes: Lanes
+) -> tuple[Array, ...]:
+    """Extend `basis[0]` by unnormalised vectors. Returns the tridiagonal matrices, and 1/length of each vector.
 
-    for k in range(steps):
-        previous, current, new = basis[max(k - 1, 0)], basis[k], basis[k + 1]
+    With a vector c for `centring`, ccᵀ is taken from every matrix.
+    """
+    (starts, offsets, values), width = coupling, len(lanes)
+    alpha, beta = zeros((steps, width), np.float64), zeros((steps, width), np.float64)
+    inverse, squares = zeros((steps + 1, width), np.float64), zeros(width, np.float64)
+    terms = zeros((4, width), np.float32)  # each lane's factors, on their way into a tile
+    zero = for_each_row(terms, 0, lanes)
+    for k in range(steps + 1):
+        # Finish vector k: take from it what lies along the last one, and measure it. The start has no last one.
+        previous, current = basis[max(k - 1, 0)], basis[k]
+        along, square, overlap = for_each_row(terms, 2 * width, lanes), zero, zero
+        for row in range(0, len(diagonal), ROWS):
+            rest = fma(along, load_tile(previous, row * width, lanes), load_tile(current, row * width, lanes))
+            store(current, row * width, rest)
+            square = fma(rest, rest, square)
+            if centring is not None:
+                overlap = fma(for_each_lane(centring, row, lanes), rest, overlap)
+        store(squares, 0, sum_rows(square))
+        store(terms, 3 * width, -1.0 * sum_rows(overlap))
+        _note_lengths(alpha, beta, inverse, squares, k)
+        if k == steps:
+            break
+
         for lane in range(width):
             terms[0, lane] = inverse[k, lane]
             terms[1, lane] = -beta[k - 1, lane] * inverse[k - 1, lane] if k else 0.0
         scale, back, inner = for_each_row(terms, 0, lanes), for_each_row(terms, width, lanes), zero
         for part in range(len(starts) - 1):
-            at = part * tile
+            at = part * ROWS * width
             sums = load_tile(diagonal, at, lanes) * load_tile(current, at, lanes)
+            if centring is not None:
+                sums = fma(for_each_lane(centring, part * ROWS, lanes), for_each_row(terms, 3 * width, lanes), sums)
             for entry in range(starts[part], starts[part + 1], ROWS):
                 sums = fma(_tile_of(values, entry, lanes), gather_tile(offsets, entry, current, lanes), sums)
             sums = fma(scale, sums, back * load_tile(previous, at, lanes))
-            store(new, at, sums)
-            inner += sum_rows(sums * load_tile(current, at, lanes))
-
-        quotient = inner * load_row(terms, 0, lanes)
+            store(basis, (k + 1) * current.size + at, sums)
+            inner = fma(sums, load_tile(current, at, lanes), inner)
+        quotient = sum_rows(inner) * load_row(terms, 0, lanes)
         store(alpha, k * width, quotient)
         store(terms, 2 * width, -1.0 * quotient * load_row(terms, 0, lanes))
-        along, square = for_each_row(terms, 2 * width, lanes), zero
-        for at in range(0, size, tile):
-            rest = fma(along, load_tile(current, at, lanes), load_tile(new, at, lanes))
-            store(new, at, rest)
-            square += sum_rows(rest * rest)
-        store(squares, 0, square)
-        close_step(alpha, beta, inverse, squares, k)
     return alpha, beta, inverse
 
 
+@subroutine
+def _note_lengths(alpha: Array, beta: Array, inverse: Array, squares: Array, k: int) -> None:
+    """Note the length of each lane's vector k, or end a lane whose subspace has stopped growing."""
+    for lane in range(len(squares)):
+        norm = np.sqrt(squares[lane])
+        if k == 0:
+            inverse[0, lane] = 1 / norm
+        elif inverse[k - 1, lane] == 0:  # this lane has ended: pad its matrix with rows that cannot be on top
+            alpha[k - 1, lane] = alpha[0, lane]
+        elif norm > INVARIANT * (abs(alpha[k - 1, lane]) + (beta[k - 2, lane] if k > 1 else 0.0)):
+            beta[k - 1, lane], inverse[k, lane] = norm, 1 / norm
+
+
 @strict_kernel
-def top_vectors(alpha: Array, beta: Array, inverse: Array, basis: Array, lanes: Lanes) -> Array:
+def top_vectors(alpha: Array, beta: Array, inverse: Array, basis: Array, bisections: int, lanes: Lanes) -> Array:
     """Put the top Ritz vectors into `basis[0]`, and return their squared lengths in float64."""
     steps, width = alpha.shape
-    weights, factors = top_ritz_pairs(alpha, beta, steps, BISECTIONS)[1], zeros((steps + 1, width), np.float32)
-    for k in range(steps):
-        for lane in range(width):
-            factors[k, lane] = weights[k, lane] * inverse[k, lane]
+    weights, factors = top_ritz_pairs(alpha, beta, steps, bisections, lanes)[1], zeros((steps + 1, width), np.float32)
+    for at in range(0, steps * width, width):
+        store(factors, at, load_row(weights, at, lanes) * load_row(inverse, at, lanes))
     stride, squares = basis[0].size, zeros(width, np.float64)
     factor = for_each_row(factors, 0, lanes)
     for at in range(0, stride, ROWS * width):
@@ -120,30 +137,63 @@ def edge_energies(edges: tuple[Array, Array, Array], vector: Array, lanes: Lanes
 
 
 @strict_kernel
-def begin(
-    shift: Array, multipliers: Array, order: Array, diagonal: Array, basis: Array, noise: Array, seeds: Lanes
-) -> None:
-    """Set the diagonals to shift − multipliers, which have a row per run, and start the basis from noise."""
+def start_from_noise(basis: Array, memory: float, noise: Array, seeds: Lanes) -> None:
+    """Set `basis[0]` to each lane's noise at the positions `noise`, plus `memory` times what it holds."""
+    kept = np.float32(memory)
+    for row in range(len(noise)):
+        for lane in range(len(seeds)):
+            fresh = noise_at(noise[row, lane], seeds[lane])
+            basis[0, row, lane] = fresh + kept * basis[0, row, lane] if kept else fresh
+
+
+@strict_kernel
+def set_diagonals(shift: Array, multipliers: Array, order: Array, diagonal: Array) -> None:
+    """Set the diagonals to shift − multipliers, which have a row per run."""
     for run in range(len(multipliers)):
         for row in range(len(order)):
             diagonal[row, run] = shift[run, order[row]] - multipliers[run, order[row]]
-    start = basis.reshape(-1)
-    for row in range(len(order)):
-        for lane in range(len(seeds)):
-            start[row * len(seeds) + lane] = noise_at(noise[row * len(seeds) + lane], seeds[lane])
+
+
+@strict_kernel
+def set_laplacians(
+    multipliers: Array, weights: Array, edges: tuple[Array, Array], values: Array, diagonal: Array, lanes: Lanes
+) -> None:
+    """Fill in I − L(w), for the edge weights w in each row of `multipliers`.
+
+    `weights` is room for their transpose. `edges` is (starts, offsets), with the offset in it of each entry's edge.
+    """
+    (starts, offsets), width = edges, len(lanes)
+    for edge in range(multipliers.shape[1]):
+        for run in range(len(multipliers)):
+            weights[edge, run] = multipliers[run, edge]
+    for part in range(len(starts) - 1):
+        remainder = splat(1.0, load_tile(diagonal, 0, lanes))
+        for entry in range(starts[part], starts[part + 1], ROWS):
+            weight = gather_tile(offsets, entry, weights, lanes)
+            store(values, entry * width, weight)
+            remainder -= weight
+        store(diagonal, part * ROWS * width, remainder)
+
+
+@strict_kernel
+def unit_rows(basis: Array, squares: Array, place: Array, runs: int) -> Array:
+    """The first lanes of `basis[0]` as unit rows in float64, in the caller's order."""
+    vectors = zeros((runs, len(place)), np.float64)
+    for run in range(runs):
+        scale = 1 / np.sqrt(squares[run])
+        for i in range(len(place)):
+            vectors[run, i] = scale * basis[0, place[i], run]
+    return vectors
 
 
 @reducing_kernel
-def unit_vectors(basis: Array, squares: Array, energies: Array, place: Array, extra: Array) -> tuple[Array, ...]:
-    """Each run's u in float64 and in the caller's order, its energy plus Σ extraᵢ·uᵢ², and the uᵢ²."""
-    vectors, values, loads = zeros(extra.shape, np.float64), zeros(len(extra), np.float64), zeros(extra.shape, np.float64)
+def values_and_loads(vectors: Array, squares: Array, energies: Array, extra: Array) -> tuple[Array, Array]:
+    """For each unit row u, its energy plus Σ extraᵢ·uᵢ², and the uᵢ². The `energies` are of vectors with `squares`."""
+    values, loads = zeros(len(extra), np.float64), zeros(extra.shape, np.float64)
     for run in range(len(extra)):
-        scale, value = 1 / np.sqrt(squares[run]), 0.0
-        for i in range(len(place)):
-            vectors[run, i] = basis[0, place[i], run]
-        for i in range(len(place)):
-            vectors[run, i] *= scale
+        value = 0.0
+        for i in range(extra.shape[1]):
             loads[run, i] = vectors[run, i] ** 2
             value += extra[run, i] * loads[run, i]
         values[run] = energies[run] / squares[run] + value
-    return vectors, values, loads
+    return values, loads

@@ -17,9 +17,10 @@ from numba import config, types
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
-from sdplite.kernels.simd import Vector, _address, _data
+from sdplite.kernels.simd import LANES, Vector, _address, _data
 
 ROWS = 8
+Lanes = tuple[int, ...]
 WORD, DOUBLE_WORD = ir.IntType(32), ir.IntType(64)
 
 
@@ -27,7 +28,7 @@ WORD, DOUBLE_WORD = ir.IntType(32), ir.IntType(64)
 def most_lanes() -> int:
     """16 with AVX-512, and otherwise 8: on narrower registers a tile of 16 lanes would take all that there are."""
     features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-    return 16 if "+avx512f" in features.split(",") else 8
+    return 2 * LANES if "+avx512f" in features.split(",") else LANES
 
 
 def _pick(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:

@@ -5,54 +5,68 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.kernels.allocation import zeros
 from sdplite.kernels.jit import kernel
+from sdplite.kernels.simd import fma, smaller, splat, store
+from sdplite.kernels.tiles import Lanes, load_row
+
+GERSHGORIN = 2.01  # no eigenvalue is further above the diagonal than two off-diagonal entries; the rest is for rounding
+LEAST_SIZE = 1e-100  # keeps the interval of a zero matrix open
+INVERSE_ITERATIONS = 3  # the shift is so near the eigenvalue that these reach the working precision
 
 
 @kernel
-def top_ritz_pairs(alpha: Array, beta: Array, steps: int, bisections: int) -> tuple[Array, Array]:
+def top_ritz_pairs(alpha: Array, beta: Array, steps: int, bisections: int, lanes: Lanes) -> tuple[Array, Array]:
     """For each column, the top eigenvalue and unit eigenvector of the tridiagonal matrix of order `steps`.
 
     `alpha[k]` is its diagonal and `beta[k] ≥ 0` joins rows k and k + 1; both have one column per lane. The eigenvalue
-    is the upper end of the bisection's interval. Lanes are the inner loop, so their divisions overlap.
+    is the upper end of the bisection's interval.
     """
-    lanes = alpha.shape[1]
-    low, high = zeros(lanes, np.float64), zeros(lanes, np.float64)
-    for lane in range(lanes):
-        largest, size = alpha[0, lane], 1e-100
+    width = len(lanes)
+    low, high, shifts = zeros(width, np.float64), zeros(width, np.float64), zeros(width, np.float64)
+    for lane in range(width):
+        largest, size = alpha[0, lane], LEAST_SIZE
         for k in range(steps):
             largest = max(largest, alpha[k, lane])
-            size = max(size, abs(alpha[k, lane]), beta[k, lane])
-        low[lane], high[lane] = largest, largest + 2.01 * size  # Gershgorin
+            size = max(max(size, abs(alpha[k, lane])), beta[k, lane])
+        low[lane], high[lane] = largest, largest + GERSHGORIN * size
 
-    shift, smallest, pivots = zeros(lanes, np.float64), zeros(lanes, np.float64), zeros((steps, lanes), np.float64)
+    least, pivots = zeros(width, np.float64), zeros((steps, width), np.float64)
     for bisection in range(bisections + 1):
-        for lane in range(lanes):
-            shift[lane] = 0.5 * (low[lane] + high[lane]) if bisection < bisections else high[lane]
-            smallest[lane] = pivots[0, lane] = shift[lane] - alpha[0, lane]
-        for k in range(1, steps):
-            for lane in range(lanes):
-                pivot = shift[lane] - alpha[k, lane] - beta[k - 1, lane] ** 2 / pivots[k - 1, lane]
-                pivots[k, lane] = pivot
-                smallest[lane] = pivot if pivot < smallest[lane] else smallest[lane]
-        for lane in range(lanes):
-            if smallest[lane] > 0:  # shift·I − T is definite
-                high[lane] = shift[lane]
-            else:
-                low[lane] = shift[lane]
+        for lane in range(width):
+            shifts[lane] = 0.5 * (low[lane] + high[lane]) if bisection < bisections else high[lane]
+        shift = load_row(shifts, 0, lanes)
+        smallest = pivot = shift - load_row(alpha, 0, lanes)
+        store(pivots, 0, pivot)
+        for at in range(width, steps * width, width):
+            joint = load_row(beta, at - width, lanes)
+            pivot = shift - load_row(alpha, at, lanes) - joint * joint / pivot
+            store(pivots, at, pivot)
+            smallest = smaller(pivot, smallest)
+        store(least, 0, smallest)
+        for lane in range(width):
+            is_definite = least[lane] > 0  # shift·I − T
+            low[lane], high[lane] = (low[lane], shifts[lane]) if is_definite else (shifts[lane], high[lane])
 
     # Inverse iteration from e₁ projects the start vector, so repeated copies of a converged eigenvalue cannot cancel.
-    vectors = zeros((steps, lanes), np.float64)
-    for lane in range(lanes):
-        vectors[0, lane] = 1.0
-        for _ in range(3):
-            for k in range(1, steps):
-                vectors[k, lane] += beta[k - 1, lane] / pivots[k - 1, lane] * vectors[k - 1, lane]
-            following, norm = 0.0, 0.0
-            for k in range(steps - 1, -1, -1):
-                following = vectors[k, lane] = (vectors[k, lane] + beta[k, lane] * following) / pivots[k, lane]
-                norm += following * following
-            scale = 1 / np.sqrt(norm)
-            for k in range(steps):
-                vectors[k, lane] *= scale
+    vectors, scales = zeros((steps, width), np.float64), zeros(width, np.float64)
+    zero = load_row(scales, 0, lanes)
+    store(vectors, 0, splat(1.0, zero))
+    for _ in range(INVERSE_ITERATIONS):
+        entry = load_row(vectors, 0, lanes)
+        for at in range(0, (steps - 1) * width, width):
+            ratio = load_row(beta, at, lanes) / load_row(pivots, at, lanes)
+            entry = fma(ratio, entry, load_row(vectors, at + width, lanes))
+            store(vectors, at + width, entry)
+        entry = square = zero
+        for at in range((steps - 1) * width, -1, -width):
+            inverse = 1.0 / load_row(pivots, at, lanes)
+            entry = fma(load_row(beta, at, lanes) * inverse, entry, load_row(vectors, at, lanes) * inverse)
+            store(vectors, at, entry)
+            square = fma(entry, entry, square)
+        store(scales, 0, square)
+        for lane in range(width):
+            scales[lane] = 1 / np.sqrt(scales[lane])
+        for at in range(0, steps * width, width):
+            store(vectors, at, load_row(scales, 0, lanes) * load_row(vectors, at, lanes))
     return high, vectors
 
 

@@ -67,7 +67,7 @@ class Krylov:
         """The top Ritz value, the norm of its residual, and its vector's coordinates."""
         bisections = 32 if self.basis.dtype == np.float32 else 50
         alpha, beta = self.alpha.reshape(-1, 1), self.norms[1:].reshape(-1, 1)
-        values, coordinates = top_ritz_pairs(alpha, beta, self.steps, bisections)
+        values, coordinates = top_ritz_pairs(alpha, beta, self.steps, bisections, (0,))
         return values[0], self.norms[self.steps] * abs(coordinates[-1, 0]), coordinates[:, 0]
 
     def vector(self, coordinates: Array) -> Array:

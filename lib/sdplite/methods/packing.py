@@ -13,22 +13,17 @@ from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
-from scipy import sparse
 
-from sdplite.arrays import Array, aligned_zeros
-from sdplite.kernels.lanczos import fill_noise
-from sdplite.kernels.lanes import lane_lanczos, lane_laplacian
+from sdplite.arrays import Array
 from sdplite.kernels.packing import squared_differences
-from sdplite.kernels.simd import LANES
 from sdplite.kernels.tiles import most_lanes
 from sdplite.linalg.krylov import Krylov
-from sdplite.linalg.sliced import THREADED_FROM, SlicedMatrix, csr_pattern
-from sdplite.linalg.tiled import SPARE_VECTORS, TiledLaplacians
+from sdplite.linalg.sliced import THREADED_FROM, SlicedMatrix
+from sdplite.linalg.tiled import SPARE_VECTORS, PinnedLaplacians, TiledLaplacians
 from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.mixing import Mixing
 
 WARM_START = 3.0  # the weight of the last answer in Lanczos's start, beside noise of the same length
-NOISE_VARIANCE = 1 / 3  # of an entry of `fill_noise`
 # Ω needs the ends of C's spectrum. They get Lanczos steps for about this many entries in all, within these limits.
 SPREAD_ENTRIES, SPREAD_STEPS = 1e8, (20, 200)
 
@@ -67,23 +62,8 @@ def _noise_seed(rng: np.random.Generator) -> int:
     return rng.bit_generator.random_raw() >> 1  # 63 bits fit a kernel's signed integer
 
 
-class _LaneBasis:
-    """Space for the Lanczos vectors of eight lanes. It grows when more steps are asked for."""
-
-    def __init__(self, order: int, rng: np.random.Generator) -> None:
-        self.rng, self.vectors = rng, aligned_zeros((1, order, LANES), np.float32)
-
-    def started(self, steps: int, memory: float = 0.0) -> Array:
-        """The basis with noise in its first vector, plus `memory` times the last answer scaled to the same length."""
-        last = (
-            self.vectors[0] * np.float32(memory * np.sqrt(self.vectors.shape[1] * NOISE_VARIANCE)) if memory else None
-        )
-        if len(self.vectors) <= steps:
-            self.vectors = aligned_zeros((steps + SPARE_VECTORS, *self.vectors.shape[1:]), np.float32)
-        fill_noise(self.vectors[0].reshape(-1), _noise_seed(self.rng))
-        if last is not None:
-            self.vectors[0] += last
-        return self.vectors
+def _numbers(runs: int | Sequence[int]) -> list[int]:
+    return list(runs) if isinstance(runs, Sequence) else list(range(runs))
 
 
 class MaxCutPacking:
@@ -92,7 +72,7 @@ class MaxCutPacking:
     def __init__(
         self, problem: MaxCut, runs: int | Sequence[int], rng: np.random.Generator, extra: Array | None = None
     ) -> None:
-        lanes = list(runs) if isinstance(runs, Sequence) else list(range(runs))
+        lanes = _numbers(runs)
         self.problem, self.rng, self.runs = problem, rng, len(lanes)
         self.streams: Sequence[int | None] = [None] if runs == 1 else lanes
         self.order, self.trace, self.capacity = problem.nodes, float(problem.nodes), np.ones(problem.nodes)
@@ -173,35 +153,33 @@ class SideBySide:
 class MixingPacking:
     """(B.7) of the revised paper: vertex 1 is pinned at the origin, so X has order n − 1 and C = I − 11ᵀ/n.
 
-    With `warm`, Lanczos starts near its last answer, which about halves the steps that it needs.
+    With `warm`, Lanczos starts near its last answer, which about halves the steps that it needs. `runs` is their
+    number, or which runs of a grid they are.
     """
 
-    def __init__(self, problem: Mixing, runs: int, rng: np.random.Generator, warm: bool = True) -> None:
-        graph, nodes = problem.graph, problem.nodes
-        self.graph, self.runs = graph, runs
+    def __init__(self, problem: Mixing, runs: int | Sequence[int], rng: np.random.Generator, warm: bool = True) -> None:
+        graph, nodes, lanes = problem.graph, problem.nodes, _numbers(runs)
+        self.graph, self.rng, self.runs = graph, rng, len(lanes)
         self.memory = WARM_START if warm else 0.0
         self.order, self.trace, self.capacity = nodes - 1, problem.trace_bound, graph.weights
         self.spread, self.cost_norm = self.trace, float(np.sqrt(nodes - 2 + 1 / nodes**2))
         self.load_norm = 2 * float(graph.degrees(np.ones(graph.edges)).max())
-        self._pinned = np.flatnonzero(graph.tails == 0)
         self._ends = graph.tails.view(np.uint32), graph.heads.view(np.uint32)
-        numbered = sparse.csr_array(graph.adjacency(np.arange(1.0, graph.edges + 1))[1:, 1:])
-        self._edge_of_entry = (numbered.data - 1).astype(np.uint32)
-        values, diagonal = (aligned_zeros((rows, LANES), np.float32) for rows in (numbered.nnz, self.order))
-        self.matrix = (*csr_pattern(numbered), values, diagonal)
-        self._weights = aligned_zeros((graph.edges, LANES), np.float32)
-        self.basis = _LaneBasis(self.order, rng)
+        numbered, width = graph.adjacency(np.arange(1.0, graph.edges + 1)), _mixing_lanes(graph.edges)
+        parts = [slice(first, first + width) for first in range(0, self.runs, width)]
+        self._products = [(part, PinnedLaplacians(numbered, lanes[part], self.memory)) for part in parts]
 
     def atoms(self, multipliers: Array, steps: int) -> Atoms:
-        steps, nodes = min(steps, self.order), self.order + 1
-        indptr, _, values, diagonal = self.matrix
-        self._weights[:, : self.runs] = multipliers.T
-        lane_laplacian(indptr, self._edge_of_entry, self._weights, values, diagonal)
-        diagonal[self.graph.heads[self._pinned] - 1] -= self._weights[self._pinned]
-        vectors, loads = np.empty((self.runs, self.order)), np.empty((self.runs, self.graph.edges))
-        lane_lanczos(self.matrix, 1 / nodes, self.basis.started(steps, self.memory), steps, vectors)
-        squared_differences(np.hstack([np.zeros((self.runs, 1)), vectors]), *self._ends, loads)
-        return Atoms(vectors, 1 - vectors.sum(axis=1) ** 2 / nodes, loads)
+        steps, seeds = min(steps, self.order), [_noise_seed(self.rng)] * self.runs
+        parts = [product.top_vectors(multipliers[runs], steps, seeds[runs]) for runs, product in self._products]
+        placed = parts[0] if len(parts) == 1 else np.concatenate(parts)
+        loads = np.empty((self.runs, self.graph.edges))
+        squared_differences(placed, *self._ends, loads)
+        return Atoms(placed[:, 1:], 1 - placed.sum(axis=1) ** 2 / (self.order + 1), loads)
+
+
+def _mixing_lanes(edges: int) -> int:
+    return most_lanes()
 
 
 class Rescaled:

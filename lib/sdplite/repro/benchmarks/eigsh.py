@@ -43,9 +43,8 @@ class EigshMixing(MixingPacking):
     def __init__(self, problem: Mixing, rng: np.random.Generator, basis: int) -> None:
         super().__init__(problem, 1, rng)
         self.rng, self.basis_size, self.last = rng, basis, np.zeros(self.order)
-        self.coupling = sparse.csr_array(
-            (np.ones(len(self.matrix[1])), *(a.astype(np.int32) for a in self.matrix[1::-1])), (self.order,) * 2
-        )
+        self.coupling = sparse.csr_array(self.graph.adjacency(np.arange(1.0, self.graph.edges + 1))[1:, 1:])
+        self._edge_of_entry = self.coupling.data.astype(int) - 1
 
     def atoms(self, multipliers: Array, steps: int) -> Atoms:
         graph, coupling, diagonal = self.graph, self.coupling, 1 - self.graph.degrees(multipliers[0])[1:]
