@@ -9,6 +9,7 @@ from scipy import sparse
 
 from sdplite.arrays import Array
 from sdplite.linalg.schur import used_columns
+from sdplite.problems.parallel import parallel_rows
 from sdplite.problems.regrouping import Regrouping, split_variables
 from sdplite.problems.result import Bound
 from sdplite.problems.scaling import entry_exponents, equilibrate, scale_matrix
@@ -178,9 +179,5 @@ class SDPProof:
         """The places of both halves of each split variable, and the equations on y that they stand for."""
         first, second = split_variables(self.sdp)
         rows = self._by_entry[first]
-        distinct = {  # up to a sign and a power of 2; `split_variables` has seen that this scaling is exact
-            (row.indices.tobytes(), np.ldexp(row.data * np.sign(row.data[0]), -np.frexp(row.data[0])[1]).tobytes()): k
-            for k, row in enumerate(rows[[k]] for k in range(len(first)))
-        }
-        rows = rows[np.array(list(distinct.values()), np.int64)]
+        rows = rows[np.unique(parallel_rows(rows.sorted_indices(), np.zeros(len(first)))[0])]
         return np.r_[first, second], rows[:, 1:], rows[:, :1].toarray().ravel()

@@ -3,6 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from sdplite.datasets.lookup import load_graph
 from sdplite.io.objects import as_sdp
 from sdplite.io.qubo import as_qubo
@@ -18,12 +20,14 @@ TIGHTEST = 1e-8  # the gap that the proofs aim at, whatever counts as solved
 NO_MORE = "these points prove no narrower interval"
 
 
-def posed_problem(kind: str, problem: Any, **posing: bool) -> Any:
+def posed_problem(kind: str, problem: Any, maximize: bool = False, spin: bool = False) -> Any:
     """The problem of this kind, from anything that its solver takes."""
     require_choice("kind", kind, KINDS)
-    if kind != "qubo" and any(posing.values()):
+    if kind == "qubo":
+        return as_qubo(problem, maximize=maximize, spin=spin)
+    if maximize or spin:
         raise InputError(f"maximize and spin belong to a QUBO, not to {kind}")
-    return as_sdp(problem) if kind == "sdp" else as_qubo(problem, **posing) if kind == "qubo" else load_graph(problem)
+    return as_sdp(problem) if kind == "sdp" else load_graph(problem)
 
 
 def _shapes(kind: str, problem: Any) -> tuple[tuple[int, ...], int]:
@@ -62,7 +66,7 @@ def prove(
     if primal is None and dual is None:
         raise InputError("give a primal point, a dual point or both")
     blocks, constraints = _shapes(kind, problem)
-    if kind == "theta" and dual is not None and len(dual) == constraints + 1:  # as a method has it, with the trace's
+    if kind == "theta" and np.iterable(dual) and len(dual) == constraints + 1:  # as a method has it, with the trace's
         dual = dual[1:]
     points = Candidate(
         None if primal is None else checked_primal(primal, blocks, factored, InputError),

@@ -122,10 +122,13 @@ class SDPRun:
         bounds.pursue(method)
         if not bounds.finished and self.run.ended_by is None and bounds.nearest is not None:
             self._anchor(bounds, *bounds.nearest)
+        if self.bounds is bounds:
+            bounds.try_wider_gaps(method)
 
     def _anchor(self, dense: SDPBounds, primal: np.ndarray, multipliers: np.ndarray) -> None:
         blocks = split_blocks(dense.sdp.block_sizes, primal)[: len(self.sdp.block_sizes)]
         factor = Candidate(blocks, factored=False).factor()
+        assert factor is not None
         anchored = self._take(self._anchored)
         anchored.offer(Candidate(self.operator.own_factor(factor), self.operator.own_multipliers(multipliers)))
         if not anchored.finished:  # the dense bounds know more of what went wrong
