@@ -4,14 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import linalg, sparse
-from sdplite.arrays import aligned_zeros
 from sdplite.datasets.families import regular_graph
 from sdplite.datasets.gset import gset
 from sdplite.kernels.lanczos import fill_noise
-from sdplite.kernels.lanes import lane_lanczos
 from sdplite.kernels.tridiagonal import top_ritz_pairs
 from sdplite.linalg.krylov import Krylov, relative_error_after, steps_for
-from sdplite.linalg.sliced import THREADED_FROM, SlicedMatrix, csr_pattern
+from sdplite.linalg.sliced import THREADED_FROM, SlicedMatrix
+from sdplite.linalg.tiled import TiledLaplacians
 
 
 def adjacency(graph):
@@ -22,7 +21,7 @@ def adjacency(graph):
 def test_top_ritz_pair_matches_lapack(steps, seed):
     rng = np.random.default_rng(seed)
     alpha, beta = rng.standard_normal((steps, 3)) / 3, 1 + rng.random((steps, 3)) / 3
-    values, vectors = top_ritz_pairs(alpha, beta, steps, 50)
+    values, vectors = top_ritz_pairs(alpha, beta, steps, 50, (0,) * 3)
     for lane in range(3):
         expected, basis = linalg.eigh_tridiagonal(alpha[:, lane], beta[:-1, lane])
         assert values[lane] == pytest.approx(expected[-1], abs=1e-12)
@@ -62,36 +61,21 @@ MATRICES = {
 
 
 @pytest.mark.parametrize("name", MATRICES)
-@pytest.mark.parametrize("own_values", [False, True])
-def test_each_lane_matches_the_one_vector_kernel(name, own_values):
+def test_each_lane_matches_the_one_vector_kernel(name):
     (coupling, roughness), rng = MATRICES[name](), np.random.default_rng(1)
     size, steps = coupling.shape[0], min(25, coupling.shape[0])
     # Lane 0 always has a rough diagonal, so lanes end at different steps. A negative spectrum exposes bad padding.
-    diagonals = -np.arange(8.0) * 20 + np.r_[1, np.full(7, roughness)] * rng.standard_normal((size, 8))
-    factors = np.arange(1.0, 9) if own_values else np.ones(8)
-    values = np.outer(coupling.data, factors) if own_values else coupling.data
-    basis, vectors = aligned_zeros((steps + 1, size, 8), np.float32), np.empty((8, size))
-    basis[0] = starts = rng.standard_normal((size, 8))
-    matrix = (*csr_pattern(coupling), values.astype(np.float32), diagonals.astype(np.float32))
-    ritz_values = lane_lanczos(matrix, 0.0, basis, steps, vectors)
+    diagonals = (-np.arange(8.0) * 20 + np.r_[1, np.full(7, roughness)] * rng.standard_normal((size, 8))).T.copy()
+    lanes = TiledLaplacians(coupling, diagonals, diagonals + coupling.sum(axis=1), range(8))
+    starts = lanes.top_vectors(np.zeros((8, size)), 1, [5] * 8)[0]
+    vectors, ritz_values, _ = lanes.top_vectors(np.zeros((8, size)), steps, [5] * 8)
     for lane in range(8):
-        single = SlicedMatrix(coupling * factors[lane], diagonals[:, lane])
-        krylov = Krylov(single, steps)
-        krylov.start(starts[:, lane])
+        krylov = Krylov(SlicedMatrix(coupling, diagonals[lane]), steps)
+        krylov.start(starts[lane])
         krylov.extend_to(steps)
         value, _, coordinates = krylov.ritz()
         assert ritz_values[lane] == pytest.approx(value, rel=1e-4, abs=1e-4)
-        assert single.image_and_form(vectors[lane])[1] == pytest.approx(value, rel=1e-4, abs=1e-4)
         assert abs(vectors[lane] @ krylov.vector(coordinates)) == pytest.approx(1, abs=1e-3)
-
-
-def test_lanes_subtract_the_centring_term():
-    coupling, rng = adjacency(nx.petersen_graph()), np.random.default_rng(0)
-    basis = aligned_zeros((11, 10, 8), np.float32)
-    basis[0] = rng.standard_normal((10, 8))
-    matrix = (*csr_pattern(coupling), coupling.data.astype(np.float32), np.zeros((10, 8), np.float32))
-    # The spectrum is 3, 1 and −2, and the 3 belongs to the constant vector.
-    assert lane_lanczos(matrix, 0.4, basis, 10, np.empty((8, 10))) == pytest.approx(np.ones(8), abs=1e-4)
 
 
 def test_noise_is_centred_uniform_and_new_for_each_seed():

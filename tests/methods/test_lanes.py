@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.special import softmax
 from sdplite import gset
-from sdplite.datasets.families import connected_graph, regular_graph
+from sdplite.datasets.families import connected_graph, mixing_graph, regular_graph
 from sdplite.io.objects import as_graph
 from sdplite.kernels.lanczos import CACHED_BYTES
 from sdplite.kernels.soft_max import soft_max_gradient
@@ -17,9 +17,10 @@ from sdplite.linalg.sliced import SlicedMatrix
 from sdplite.methods.cgal import Cgal, WithCgal, lanczos_steps_at
 from sdplite.methods.homotopy.method import Homotopy, Setting
 from sdplite.methods.homotopy.packed import PackedPoints
-from sdplite.methods.packing import MaxCutPacking, SideBySide
+from sdplite.methods.packing import MaxCutPacking, MixingPacking, SideBySide
 from sdplite.problems.graph import Graph
 from sdplite.problems.maxcut import MaxCut
+from sdplite.problems.mixing import Mixing
 from sdplite.repro.engine.runner import Runner
 from sdplite.repro.engine.store import Store
 from sdplite.repro.engine.workers import LocalWorkers
@@ -99,6 +100,25 @@ def test_seeds_of_the_homotopy_and_of_cgal_in_one_product_are_each_run_alone(mon
         assert list(itertools.islice(alone, 40))[-1] == cgal.steps
         assert np.array_equal(alone.loads[0], cgal.loads[seed])
     assert len(set(cgal.value)) == 3
+
+
+@pytest.mark.parametrize(("nodes", "edges"), [(2, 1), (9, 12), (30, 90)])
+def test_every_mixing_lane_finds_its_top_eigenvector_whatever_runs_beside_it(monkeypatch, nodes, edges):
+    problem, runs = Mixing(mixing_graph(nodes, edges, 0)), 17
+    graph, weights = problem.graph, np.random.default_rng(1).random((runs, edges))
+
+    def second_answer(lanes):  # which starts from the first
+        packed = MixingPacking(problem, lanes, np.random.default_rng(0))
+        return [packed.atoms(weights[lanes], steps) for steps in (3, 40)][1]
+
+    together = second_answer(list(range(runs)))
+    for lane, own in enumerate(weights):
+        laplacian = np.diag(graph.degrees(own)) - graph.adjacency(own).toarray()
+        top = np.linalg.eigvalsh((np.eye(nodes) - 1 / nodes - laplacian)[1:, 1:])[-1]
+        assert together.values[lane] - own @ together.loads[lane] == pytest.approx(top, abs=1e-3)
+    assert np.array_equal(second_answer([11]).loads[0], together.loads[11])
+    monkeypatch.setattr("sdplite.methods.packing.most_lanes", lambda: 8)
+    assert np.array_equal(second_answer(list(range(runs))).loads, together.loads)
 
 
 def test_no_two_runs_of_a_wide_grid_start_from_the_same_noise():

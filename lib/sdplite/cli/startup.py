@@ -22,7 +22,7 @@ class _Deferred(ModuleType):
 
 
 def _spare_the_compiler_collections() -> None:
-    """A first solve compiles, which leaves a great many small objects. Searching them would take a tenth of its time."""
+    """A first solve compiles, which leaves many small objects. Searching them would take a tenth of its time."""
     from numba.core import event
 
     class Pause(event.Listener):

@@ -13,6 +13,7 @@ from sdplite.kernels.simd import BLOCK, load_block, signs, store
 from sdplite.kernels.threads import share_out
 
 REPLICAS = 2 * BLOCK
+SCRAMBLE = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9)  # SplitMix64's multipliers
 FIRST_COLUMN = np.int64(0)  # a plain 0 has a type of its own in Numba, and would be compiled for again
 DRAWS = 1 << 12  # exponential draws in the table that all moves read from, at scattered places
 
@@ -29,8 +30,8 @@ def sweeps(
         heat, key = heats[sweep], keys[sweep]
         for k in range(first, last):
             left, right = gather_two_blocks(rows, spins, k, FIRST_COLUMN)
-            mixed = np.uint64(k + key) * np.uint64(0x9E3779B97F4A7C15)
-            mixed = (mixed ^ (mixed >> np.uint64(32))) * np.uint64(0xBF58476D1CE4E5B9)
+            mixed = np.uint64(k + key) * SCRAMBLE[0]
+            mixed = (mixed ^ (mixed >> np.uint64(32))) * SCRAMBLE[1]
             at, own = np.int64(mixed >> np.uint64(40)) % DRAWS, order[k] * REPLICAS
             store(spins, own, signs(left - heat * load_block(draws, at) * load_block(spins, own)))
             own, at = own + BLOCK, at + BLOCK

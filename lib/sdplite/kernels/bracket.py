@@ -3,6 +3,8 @@
 from sdplite.arrays import Array
 from sdplite.kernels.jit import kernel
 
+SMALL_DECREMENT = 0.1  # Newton's; a short step alone proves nothing near a barrier, where the curvature is huge
+
 
 @kernel
 def newton_update(
@@ -21,7 +23,7 @@ def newton_update(
         else:
             low[k] = step[k]
         proposal = step[k] - slope[k] / curvature[k]
-        if abs(proposal - step[k]) <= tol * step[k] and slope[k] ** 2 <= 0.01 * curvature[k]:
+        if abs(proposal - step[k]) <= tol * step[k] and slope[k] ** 2 <= SMALL_DECREMENT**2 * curvature[k]:
             searching[k] = False
         elif low[k] >= min((1 - tol**2) * high[k], 1.0):
             searching[k], step[k] = False, low[k]

@@ -9,6 +9,8 @@ from sdplite.arrays import Array
 from sdplite.kernels.allocation import zeros
 from sdplite.kernels.jit import strict_kernel
 
+EPSILON = 2.0**-52  # twice the unit roundoff
+ROUNDED_UP = 1.01  # covers the few roundings in forming the bound itself
 UNDERFLOW = 1e-290  # the error of a smaller product may not be a floating-point number, but it is less than this
 
 
@@ -43,6 +45,6 @@ def enclose_rows(indptr: Array, indices: Array, values: Array, vector: Array, st
                 lost += UNDERFLOW
         middle[row], last_error = _two_sum(rounded, errors)
         if error_sizes > 0:  # adding up the errors has rounded too
-            lost += (indptr[row + 1] - indptr[row] + 2) * 2.0**-52 * error_sizes + UNDERFLOW
-        radius[row] = 1.01 * (abs(last_error) + lost)
+            lost += (indptr[row + 1] - indptr[row] + 2) * EPSILON * error_sizes + UNDERFLOW
+        radius[row] = ROUNDED_UP * (abs(last_error) + lost)
     return middle, radius

@@ -18,6 +18,7 @@ Matrix = tuple[Array, Array, Array, Array]
 CHUNK = 4096  # rows per task: fixed, so that sums do not depend on the number of threads
 CACHED_BYTES = 2**20  # a longer vector leaves the nearer caches, so its entries are asked for early
 AHEAD = 8 * BLOCK  # by this many entries of the matrix
+MATRIX_AHEAD = 4 * AHEAD  # and those entries earlier still, since their indices say what to ask for
 ONE = np.uint64(1)
 
 
@@ -63,8 +64,8 @@ def product_rows(
         sums = load_block(diagonal, row) * own
         for entry in range(starts[row // BLOCK], starts[row // BLOCK + 1], BLOCK):
             if entry < prefetch_until:
-                prefetch(indices, entry + 4 * AHEAD)
-                prefetch(values, entry + 4 * AHEAD)
+                prefetch(indices, entry + MATRIX_AHEAD)
+                prefetch(values, entry + MATRIX_AHEAD)
                 for later in range(BLOCK):
                     prefetch(vector, indices[np.uint64(entry + AHEAD + later)])
             sums += load_block(values, entry) * gather_block(indices, entry, vector)

@@ -61,9 +61,9 @@ def gather_two_blocks(rows: Rows, factor: Array, i: int, column: int) -> Any:
 def sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, colours: Array) -> None:
     """Move each row to its best position g / max(‖g‖, floor), overshoot by `excess`, and return to the sphere.
 
-    Row k of `rows` and of `floor` belongs to the vertex `order[k]`. `colours` bounds sets of rows that no edge joins. So
-    these can move in groups, whose square roots and divisions overlap. A positive `floor`, −Cᵢᵢ under diag X ≤ 1, lets
-    a row stay inside the ball.
+    Row k of `rows` and of `floor` belongs to the vertex `order[k]`. `colours` bounds sets of rows that no edge joins.
+    So these can move in groups, whose square roots and divisions overlap. A positive `floor`, −Cᵢᵢ under diag X ≤ 1,
+    lets a row stay inside the ball.
     """
     rank, real = factor.shape[1], factor.dtype.type
     pull, numbers = zeros((GROUP, rank), factor.dtype), zeros((5, GROUP), factor.dtype)
@@ -81,7 +81,10 @@ def sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, 
                     store(pull, (k + 1) * rank - BLOCK, _gather(rows, factor, start + k, rank - BLOCK))
                 squares = crosses = owns = splat(0.0, load_block(factor, 0))
                 for column in range(0, rank, BLOCK):
-                    part, own = load_block(pull, k * rank + column), load_block(factor, order[start + k] * rank + column)
+                    part, own = (
+                        load_block(pull, k * rank + column),
+                        load_block(factor, order[start + k] * rank + column),
+                    )
                     squares += part * part
                     crosses += part * own
                     owns += own * own

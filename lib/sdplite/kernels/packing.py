@@ -5,6 +5,8 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.kernels.jit import kernel, reducing_kernel
 
+NEARLY_FEASIBLE = 1.001  # an edge's length over its limit; scaling the whole point removes what is left
+
 
 @reducing_kernel
 def barrier_along(slack: Array, change: Array, step: Array, wanted: Array) -> tuple[Array, Array]:
@@ -97,7 +99,7 @@ def shrink_worst_vertices(
     incidence: tuple[Array, Array],
     limit: int,
 ) -> Array:
-    """Scales s that leave no edge more than 0.1 % too long, or come as near as `limit` steps get.
+    """Scales s that leave no edge more than slightly too long, or come as near as `limit` steps get.
 
     Each step takes the longer end of the most violated edge, and divides its row and column by that edge's ratio. So
     Xᵢⱼ becomes sᵢsⱼXᵢⱼ, but Xᵢᵢ only sᵢXᵢᵢ. `squares` is diag X, `inner` holds X on the edges, and `incidence` lists
@@ -108,7 +110,7 @@ def shrink_worst_vertices(
     ratio = (squares[tails] + squares[heads] - 2 * inner) / capacity
     for _ in range(limit):
         worst = np.argmax(ratio)
-        if ratio[worst] <= 1.001:
+        if ratio[worst] <= NEARLY_FEASIBLE:
             break
         i, j = tails[worst], heads[worst]
         vertex = i if scale[i] * squares[i] >= scale[j] * squares[j] else j

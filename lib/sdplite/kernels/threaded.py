@@ -11,6 +11,7 @@ from sdplite.kernels.lanczos import CHUNK, Matrix, combine_rows, product_rows, s
 from sdplite.kernels.threads import share_out
 
 ROWS_PER_THREAD = 40_000  # for fewer, waking a thread costs more than it saves
+LIGHT_ROWS_PER_THREAD = 5 * ROWS_PER_THREAD  # the same for a pass that reads no matrix
 
 
 @kernel
@@ -67,9 +68,8 @@ def product(matrix: Matrix, vector: Array, scale: float, previous: Array, carry:
 
 
 def subtract(out: Array, multiple: float, vector: Array) -> float:
-    # This pass is so light that a second thread pays only for far more rows.
     sums = np.empty(-(-len(out) // CHUNK))
-    share_out(_subtract, len(out) // (5 * ROWS_PER_THREAD), out, multiple, vector, sums)
+    share_out(_subtract, len(out) // LIGHT_ROWS_PER_THREAD, out, multiple, vector, sums)
     return float(sums.sum())
 
 

@@ -14,6 +14,10 @@ from sdplite.problems.maxcut import MaxCut
 HOTTEST, COLDEST = 0.35, 0.05  # in units of a typical row's norm
 QUENCH = np.full(2, 1e-6)  # the last sweeps lose nothing, but still cross plateaus
 ENTRIES_PER_BATCH = 10**7  # between looks at the clock
+ENTRIES_PER_VERTEX = 10  # deciding on a flip costs about as much as reading this many
+MOST_SWEEPS_PER_BATCH = 50  # each batch has new draws, which must not be used too often
+KEYS = 2**62  # a key plus a row's number must fit a signed 64-bit integer
+CLOCK_TICK = 1e-9  # seconds; keeps a measured pace positive
 
 
 def anneal_cut(
@@ -29,19 +33,22 @@ def anneal_cut(
     np.copysign(1, spins, out=spins)
 
     def sweep_at(heats: Array) -> None:
-        draws, keys = rng.standard_exponential(DRAWS + REPLICAS, np.float32), rng.integers(2**62, size=len(heats))
+        draws, keys = rng.standard_exponential(DRAWS + REPLICAS, np.float32), rng.integers(KEYS, size=len(heats))
         if problem.nodes < THREADED_FROM:
             sweeps(rows, order, spins, draws, heats, keys, 0, problem.nodes)
         else:
             threaded_sweeps(rows, order, spins, draws, heats, keys, colours)
 
-    batch = int(np.clip(ENTRIES_PER_BATCH // (coupling.nnz + 10 * problem.nodes), 1, 50))
-    heat, done, to_do, pace = HOTTEST, 0, count, np.inf
+    entries_per_sweep = coupling.nnz + ENTRIES_PER_VERTEX * problem.nodes
+    batch = int(np.clip(ENTRIES_PER_BATCH // entries_per_sweep, 1, MOST_SWEEPS_PER_BATCH))
+    heat = HOTTEST
+    done, to_do = 0, count
+    pace = np.inf  # seconds per sweep
     while to_do > 0 and seconds_left() > 0:
         size, started = min(batch, to_do), time.perf_counter()
         heats = heat - (heat - COLDEST) / to_do * np.arange(1, size + 1)
         sweep_at(heats)
-        pace = min(pace, (time.perf_counter() - started + 1e-9) / size)  # the first batch may have had to compile
+        pace = min(pace, (time.perf_counter() - started + CLOCK_TICK) / size)  # the first batch may have compiled
         heat, done = heats[-1], done + size
         to_do = count - done if done == size else int(min(count - done, seconds_left() / pace))
     sweep_at(QUENCH)

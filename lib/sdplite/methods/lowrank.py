@@ -26,24 +26,22 @@ NARROW_FOR_GRIDS, NARROW_FOR_OTHERS = 4000, 1500
 NARROW_GAP = 5e-3  # and for any graph down to this gap
 SINGLE_PRECISION_SHIFT = 1e-6  # float32 cannot push the shift much below this
 NEAR_SINGLE_PRECISION = 30 * SINGLE_PRECISION_SHIFT  # from where float64 takes over
-SETTLED_SHARE, SETTLED_GAIN = (
-    0.5,
-    1e-4,
-)  # the value has settled at a gain below this share of the allowed shift, or this
+SETTLED_SHARE = 0.5  # the value has settled once a batch gains less than this share of the allowed shift
+SETTLED_GAIN = 1e-4  # or less than this, whatever is allowed
 LOCAL_SHARE = 0.5  # of the allowed shift: a row's residual beyond it is paid for at that row
-RITZ_SHORTFALL, LANCZOS_SHARE = (
-    4.4,
-    0.2,
-)  # k steps fall short by about 4.4/k², which may be this share of what is allowed
-FEWEST_LANCZOS_STEPS, MOST_LANCZOS_STEPS = 10, 200
+RITZ_SHORTFALL = 4.4  # k Lanczos steps fall short of the eigenvalue by about this over k²
+LANCZOS_SHARE = 0.2  # of the allowed shift, which that shortfall may take
+FEWEST_LANCZOS_STEPS, MOST_LANCZOS_STEPS = 10, 200  # the rule fails for fewer, and more cost as much as a proof
 # The estimate's trust falls with each proof that fails. When little is left, something else is changed.
 TRUST_LOST, LEAST_TRUST, RENEWED_TRUST = 0.7, 0.3, 0.75
 OSCILLATES_FROM, SURELY_OSCILLATES_FROM = 36, 100  # sweeps; before, the over-relaxation is too small to matter
 MANY_TRIANGLES = 0.3  # as a share of the edges
+NEARLY_DONE = 2  # times the allowed shift: from there on, damping would only delay the end
+GRID_EDGES_PER_VERTEX = 2  # as in a square lattice
 
 
 def starting_rank(problem: MaxCut, tol: float) -> int:
-    is_like_a_grid = problem.graph.edges <= 2 * problem.nodes
+    is_like_a_grid = problem.graph.edges <= GRID_EDGES_PER_VERTEX * problem.nodes
     is_small = problem.nodes <= (NARROW_FOR_GRIDS if is_like_a_grid else NARROW_FOR_OTHERS)
     return BLOCK if is_small or tol >= NARROW_GAP else 2 * BLOCK
 
@@ -118,7 +116,7 @@ class _Controller:
             self._damp_or_widen()
 
     def _seems_to_oscillate(self, found: _Assessment) -> bool:
-        is_nearly_done = found.needed < 2 * found.allowed
+        is_nearly_done = found.needed < NEARLY_DONE * found.allowed
         if self.schedule.damped or self.schedule.sweeps < OSCILLATES_FROM or is_nearly_done:
             return False
         return share_in_triangles(*csr_pattern(self.problem.coupling)) > MANY_TRIANGLES

@@ -16,6 +16,7 @@ import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.kernels.packing import squared_differences
+from sdplite.kernels.simd import LANES
 from sdplite.kernels.tiles import most_lanes
 from sdplite.linalg.krylov import Krylov
 from sdplite.linalg.sliced import THREADED_FROM, SlicedMatrix
@@ -23,6 +24,7 @@ from sdplite.linalg.tiled import SPARE_VECTORS, PinnedLaplacians, TiledLaplacian
 from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.mixing import Mixing
 
+WIDE_MIXING_EDGES = 4000  # with more, the weights of 16 lanes leave the cache, and two products of 8 are quicker
 WARM_START = 3.0  # the weight of the last answer in Lanczos's start, beside noise of the same length
 # Ω needs the ends of C's spectrum. They get Lanczos steps for about this many entries in all, within these limits.
 SPREAD_ENTRIES, SPREAD_STEPS = 1e8, (20, 200)
@@ -165,7 +167,8 @@ class MixingPacking:
         self.spread, self.cost_norm = self.trace, float(np.sqrt(nodes - 2 + 1 / nodes**2))
         self.load_norm = 2 * float(graph.degrees(np.ones(graph.edges)).max())
         self._ends = graph.tails.view(np.uint32), graph.heads.view(np.uint32)
-        numbered, width = graph.adjacency(np.arange(1.0, graph.edges + 1)), _mixing_lanes(graph.edges)
+        numbered = graph.adjacency(np.arange(1.0, graph.edges + 1))
+        width = most_lanes() if graph.edges <= WIDE_MIXING_EDGES else LANES
         parts = [slice(first, first + width) for first in range(0, self.runs, width)]
         self._products = [(part, PinnedLaplacians(numbered, lanes[part], self.memory)) for part in parts]
 
@@ -176,10 +179,6 @@ class MixingPacking:
         loads = np.empty((self.runs, self.graph.edges))
         squared_differences(placed, *self._ends, loads)
         return Atoms(placed[:, 1:], 1 - placed.sum(axis=1) ** 2 / (self.order + 1), loads)
-
-
-def _mixing_lanes(edges: int) -> int:
-    return most_lanes()
 
 
 class Rescaled:
