@@ -19,6 +19,7 @@ CHUNK = 4096  # rows per task: fixed, so that sums do not depend on the number o
 CACHED_BYTES = 2**20  # a longer vector leaves the nearer caches, so its entries are asked for early
 AHEAD = 8 * BLOCK  # by this many entries of the matrix
 MATRIX_AHEAD = 4 * AHEAD  # and those entries earlier still, since their indices say what to ask for
+ROWS_AHEAD = 16 * BLOCK  # the processor does not foresee even the vectors read in order, among so many scattered reads
 ONE = np.uint64(1)
 
 
@@ -60,6 +61,10 @@ def product_rows(
     inner = splat(0.0, load_block(vector, 0))
     prefetch_until = len(indices) - AHEAD if vector.size * vector.itemsize > CACHED_BYTES else 0
     for row in range(first, last, BLOCK):
+        if prefetch_until:
+            prefetch(diagonal, row + ROWS_AHEAD)
+            prefetch(previous, row + ROWS_AHEAD)
+            prefetch(out, row + ROWS_AHEAD)
         own = load_block(vector, row)
         sums = load_block(diagonal, row) * own
         for entry in range(starts[row // BLOCK], starts[row // BLOCK + 1], BLOCK):

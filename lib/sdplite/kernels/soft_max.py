@@ -6,16 +6,18 @@ from sdplite.arrays import Array
 from sdplite.kernels.jit import inlined_kernel, reducing_kernel, strict_kernel
 
 FLOOR = -60.0  # of an exponent. It changes nothing in float64, and keeps subnormal numbers out of the oracle.
+SQUARINGS, DEGREE = 8, 11  # the first brings |x| below 1/4, where a polynomial of this degree is exact to 16 digits
+ALL_BUT_THE_SIGN = 0x7FFFFFFFFFFFFFFF
 
 
 @strict_kernel
 def exponentiate(x: Array) -> None:
     """x = exp(x) to 12 digits for FLOOR ≤ x ≤ 0, as (a Taylor polynomial at x/256)²⁵⁶, which vectorises."""
     for i in range(len(x)):
-        small, power = x[i] / 256, 1.0
-        for degree in range(11, 0, -1):
+        small, power = x[i] / (1 << SQUARINGS), 1.0
+        for degree in range(DEGREE, 0, -1):
             power = 1 + small * (1 / degree) * power
-        for _ in range(8):
+        for _ in range(SQUARINGS):
             power *= power
         x[i] = power
 
@@ -26,7 +28,7 @@ def _largest_size(x: Array) -> float:
     bits, largest = x.view(np.int64), np.zeros(1, np.int64)
     most = 0
     for i in range(len(bits)):
-        most = max(most, bits[i] & 0x7FFFFFFFFFFFFFFF)
+        most = max(most, bits[i] & ALL_BUT_THE_SIGN)
     largest[0] = most
     return largest.view(np.float64)[0]
 
