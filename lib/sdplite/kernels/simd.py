@@ -12,7 +12,7 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8  # independent runs that share one sparse product
 BLOCK = 16  # columns of a factor, or rows of a sliced matrix, that move together: a cache line of float32
@@ -42,8 +42,12 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: Vector
     return (builder.fpext if source.dtype.bitwidth < target.dtype.bitwidth else builder.fptrunc)(value, llvm_type)
 
 
+def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+    return context.data_model_manager[array_type].get(builder, array, "data")
+
+
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    data = _data(context, builder, signature.args[0], arguments[0])
     offset = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.bitcast(builder.gep(data, [offset]), pointee.as_pointer())
 
@@ -76,7 +80,7 @@ def gather_block(typing: Any, indices: Any, offset: Any, array: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first = _address(context, builder, signature, arguments, context.get_value_type(indices.dtype))
-        data = context.make_array(array)(context, builder, arguments[2]).data
+        data = _data(context, builder, array, arguments[2])
         result = ir.Constant(context.get_value_type(vector), ir.Undefined)
         for lane in map(ir.IntType(32), range(BLOCK)):
             index = context.cast(builder, builder.load(builder.gep(first, [lane])), indices.dtype, types.intp)
@@ -173,21 +177,16 @@ def signs(typing: Any, vector: Any) -> Any:
 def _define(python_operator: Callable[..., Any], instruction: str) -> None:
     """Make an operator work lane by lane. A scalar operand takes the vector's precision; products fuse with sums."""
 
-    @intrinsic
-    def apply(typing: Any, left: Any, right: Any) -> Any:
-        vector = left if isinstance(left, Vector) else right
+    @type_callable(python_operator)
+    def result_type(typing: Any) -> Any:
+        return lambda left, right: next((each for each in (left, right) if isinstance(each, Vector)), None)
 
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            operands = (_convert(context, builder, *pair, vector) for pair in zip(arguments, signature.args))
-            return getattr(builder, instruction)(*operands, flags=("contract",))
-
-        return vector(left, right), generate
-
-    @overload(python_operator)
-    def choose(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (must match the lambda's signature)
-        if isinstance(left, Vector) or isinstance(right, Vector):
-            return lambda left, right: apply(left, right)
-        return None
+    @lower_builtin(python_operator, Vector, Vector)
+    @lower_builtin(python_operator, Vector, types.Number)
+    @lower_builtin(python_operator, types.Number, Vector)
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        operands = (_convert(context, builder, *pair, signature.return_type) for pair in zip(arguments, signature.args))
+        return getattr(builder, instruction)(*operands, flags=("contract",))
 
 
 for _instruction, _name in (("fadd", "add"), ("fsub", "sub"), ("fmul", "mul")):
