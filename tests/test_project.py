@@ -1,16 +1,22 @@
 import ast
 import doctest
 import importlib
+import json
+import os
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 import tomllib
+from dataclasses import fields
 
 import pytest
 import sdplite
-from sdplite import template
+from sdplite import methods, template
 from sdplite.cli import main
 from sdplite.cli.parser import build_parser
+from sdplite.methods.catalogue import METHODS, resolve
 from sdplite.moved import MOVED
 from sdplite.paths import PACKAGE, ROOT
 
@@ -68,6 +74,28 @@ def test_imports_run_one_way():
     assert upward_imports("sdplite.repro.engine.jobs", "def run():\n    from sdplite.repro import papers")
 
 
+def test_methods_import_no_proofs():
+    for module, source in SOURCES.items():
+        if module.startswith("sdplite.methods."):
+            assert "proofs" not in [first for first, *_ in imported(source)], module
+
+
+def test_only_its_own_module_the_catalogue_and_auto_name_a_method():
+    """The notebooks' experiments name what they run. For CVXPY, `auto` is the folder `conic`."""
+    auto = ("solvers.choice", "solvers.sdp_run", "solvers.fixed_diagonal", "solvers.conic.")
+    flags = {("sdplite.solvers.sdp", "sdd")}  # --centering and --decrease-steps are its settings
+    named = {
+        (module, node.value)
+        for module, source in SOURCES.items()
+        if not module.removeprefix("sdplite.").startswith(("repro.", "methods.catalogue", *auto))
+        for node in ast.walk(ast.parse(source))
+        if isinstance(node, ast.Constant) and node.value in METHODS
+    }
+    assert {
+        (module, name) for module, name in named if module.split(".")[:3] != re.split("[.:]", METHODS[name][0])[:3]
+    } == flags
+
+
 @pytest.mark.parametrize("module", [module for module, source in SOURCES.items() if ">>>" in source])
 def test_examples_in_docstrings_hold(module):
     failed, attempted = doctest.testmod(importlib.import_module(module.removesuffix(".__init__")))
@@ -114,10 +142,46 @@ def test_environment_lists_the_projects_dependencies():
 
 def test_public_names_exist_and_are_documented():
     manual = (ROOT / "docs" / "solvers.md").read_text(encoding="utf-8")
-    for module in (sdplite, template):
+    for module in (sdplite, methods, template):
         for name in module.__all__:
             assert callable(getattr(module, name))
             assert name in manual
+
+
+def test_every_method_and_setting_is_documented():
+    manual = (ROOT / "docs" / "solvers.md").read_text(encoding="utf-8")
+    for name in METHODS:
+        assert resolve(name).name == name
+        for word in (name, *(field.name for field in fields(resolve(name)))):
+            assert f"`{word}`" in manual
+
+
+def test_a_method_and_a_paper_can_be_added_as_the_architecture_says(tmp_path):
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    shutil.copytree(PACKAGE, tmp_path / "lib" / "sdplite")
+    shutil.copytree(ROOT / "data", tmp_path / "data", ignore=shutil.ignore_patterns("sdplib"))
+    files = dict(re.findall(r"^```py\n# (\S+)\n(.*?)^```", page, re.M | re.S))
+    catalogue, line = "lib/sdplite/methods/catalogue.py", re.search(r'^    "power": .*\n', page, re.M)[0]
+    files[catalogue] = (ROOT / catalogue).read_text(encoding="utf-8").replace("\n}\n", f"\n{line}}}\n", 1)
+    files |= {
+        "lib/sdplite/repro/papers/toy/__init__.py": "",
+        "data/published/toy-table1.csv": "graph,value\nG14,3191.6",
+    }
+    for name, content in files.items():
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_text(content, encoding="utf-8")
+    program = files["notebooks/toy.ipynb"].replace('store = ""', 'store = "store"') + (
+        "from sdplite.methods import Power\nfrom sdplite.cli import main\n"
+        "main('maxcut G14 --method power --json'.split())"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "lib")}
+    done = subprocess.run(
+        [sys.executable, "-c", program], cwd=tmp_path, env=environment, capture_output=True, text=True, check=False
+    )
+    assert done.returncode == 0, done.stderr
+    answer = json.loads(done.stdout.splitlines()[-1])
+    assert (answer["method"], answer["status"], answer["tol"]) == ("power", "solved", 1e-3)
+    assert ",holds," in (tmp_path / "figures" / "quick" / "toy" / "findings.csv").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -130,6 +194,8 @@ def test_examples_in_the_docs_run_and_links_lead_somewhere(page, tmp_path, monke
     namespace = {}
     for program in re.findall(r"^```python\n(.*?)^```", text, re.M | re.S):
         exec(program, namespace)
+        if named := re.match(r"# (\w+\.py)\n", program):
+            (tmp_path / named[1]).write_text(program, encoding="utf-8")
     for line in re.findall(
         r"^(?:sdplite|\./run_all\.sh) .*", "".join(re.findall(r"^```sh\n(.*?)^```", text, re.M | re.S)), re.M
     ):

@@ -50,7 +50,7 @@ def test_the_manuals_examples_solve_max_cut(name, optimum):
     results, names = [], {}
     exec(example("def power("), names)
     names["solve_maxcut"] = lambda _, method: results.append(solve_maxcut(name, method))
-    exec(example("method=power"), names | {"graph": None})
+    exec(example("method=power"), names | {"gset": gset})
     assert [result.method for result in results] == ["power", "homotopy", "frank-wolfe"]
     for result in results:
         assert result.status == "solved"

@@ -33,7 +33,7 @@ CLOSED_FORMS = {
 @pytest.mark.parametrize("name", CLOSED_FORMS)
 def test_closed_forms(name, method):
     network, optimum = CLOSED_FORMS[name]
-    tol = METHODS[method].tol if method == "cgal" else 1e-6  # its steps grow like 1/tol²
+    tol = 0.1 if method == "cgal" else 1e-6  # its steps grow like 1/tol²
     result = solve_theta(network, method, tol=tol)
     assert (result.status, result.certified) == ("solved", "exact")
     assert result.lower <= optimum <= result.upper

@@ -14,6 +14,7 @@ from sdplite.problems.maxcut import MaxCut
 
 SATURATED = 0.02  # a factor whose weakest direction has this share of the mean uses all its columns
 NOISE_FLOOR = 30  # rounding errors: a direction of V that is weaker, beside the strongest, says nothing
+NEW_COLUMNS = 0.1  # their size beside the old ones: enough to leave a saddle point, too little to lose the value
 SURVEYED_ROWS = 1024  # at a time, so that they stay in the cache
 LONGEST_SORTED_ROW = 255  # entries; one byte makes the sort a radix sort
 
@@ -60,7 +61,7 @@ class Ascent:
         self.factor = np.zeros((problem.nodes, 0), np.float32)
         self.reshape(rank, np.float32, noise=1.0)
 
-    def reshape(self, rank: int, dtype: type, noise: float = 0.1) -> None:
+    def reshape(self, rank: int, dtype: type, noise: float = NEW_COLUMNS) -> None:
         """Change the precision, or add random columns."""
         old, problem = self.factor, self.problem
         self.factor = aligned_zeros((len(old), rank), dtype)

@@ -37,6 +37,7 @@ DUAL_STEP_BOUND = 4.0  # the CGAL paper's 4·β₀·‖A‖²·α², with all th
 LEAST_LANCZOS_STEPS = 2  # one step would return its random start
 SMALLEST_SPARSE_SVD = 3  # rows; with fewer, the dense norm is used
 REPAIRS_PER_VERTEX = 20  # after these, scaling does the rest
+MEAN_OVER = 5  # multipliers are averaged over about the last fifth of the steps
 
 
 def lanczos_steps_at(iteration: int, order: int) -> int:
@@ -235,8 +236,15 @@ class CGAL(Method):
         is_repairable = isinstance(problem, Mixing) and memory.test is None
         primal = partial(_better_embedding, problem, memory) if is_repairable else memory.factor
         added = pose.extra.sum()
-        for _ in loop:
-            yield Candidate(primal, lambda: loop.multipliers[0] * scale - pose.extra, loop.value[0] - added)
+        is_averaged, mean = not isinstance(problem, MaxCut | Mixing), np.zeros(len(problem.rhs))
+
+        def dual() -> Array:
+            return (mean if is_averaged else loop.multipliers[0]) * scale - pose.extra
+
+        for steps in loop:
+            if is_averaged:  # those of equations jump from step to step; on theta, their mean leaves a third of the gap
+                mean += min(1, MEAN_OVER / steps) * (loop.multipliers[0] - mean)
+            yield Candidate(primal, dual, loop.value[0] - added)
 
 
 def _better_embedding(problem: Any, memory: RunningProduct) -> Array:

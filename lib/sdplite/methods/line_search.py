@@ -9,6 +9,7 @@ from sdplite.kernels.bracket import newton_update
 
 Derivatives = Callable[[Array, Array], tuple[Array, Array]]
 STEP_TOLERANCE = 1e-4  # relative; the decrease that is lost goes with its square
+MOST_STEPS = 60  # even bisection has then used up the digits of float64
 
 
 def minimise_steps(derivatives: Derivatives, start: Array, wanted: Array) -> Array:
@@ -18,7 +19,7 @@ def minimise_steps(derivatives: Derivatives, start: Array, wanted: Array) -> Arr
     """
     step, searching = start.copy(), wanted.copy()
     low, high = np.zeros(len(step)), np.full(len(step), 2.0)
-    for _ in range(60):
+    for _ in range(MOST_STEPS):
         if not newton_update(step, *derivatives(step, searching), low, high, searching, STEP_TOLERANCE):
             return step
     return np.where(searching, low, step)

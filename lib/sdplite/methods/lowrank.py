@@ -26,15 +26,11 @@ NARROW_FOR_GRIDS, NARROW_FOR_OTHERS = 4000, 1500
 NARROW_GAP = 5e-3  # and for any graph down to this gap
 SINGLE_PRECISION_SHIFT = 1e-6  # float32 cannot push the shift much below this
 NEAR_SINGLE_PRECISION = 30 * SINGLE_PRECISION_SHIFT  # from where float64 takes over
-SETTLED_SHARE, SETTLED_GAIN = (
-    0.5,
-    1e-4,
-)  # the value has settled at a gain below this share of the allowed shift, or this
+# The value has settled once its gain is below this share of the allowed shift, or below this shift.
+SETTLED_SHARE, SETTLED_GAIN = 0.5, 1e-4
 LOCAL_SHARE = 0.5  # of the allowed shift: a row's residual beyond it is paid for at that row
-RITZ_SHORTFALL, LANCZOS_SHARE = (
-    4.4,
-    0.2,
-)  # k steps fall short by about 4.4/k², which may be this share of what is allowed
+RITZ_SHORTFALL = 4.4  # k steps of Lanczos fall short by about this over k²
+LANCZOS_SHARE = 0.2  # of the allowed shift, that they may fall short by
 FEWEST_LANCZOS_STEPS, MOST_LANCZOS_STEPS = 10, 200
 # The estimate's trust falls with each proof that fails. When little is left, something else is changed.
 TRUST_LOST, LEAST_TRUST, RENEWED_TRUST = 0.7, 0.3, 0.75

@@ -12,7 +12,7 @@ LEAST_EXCESS, MOST_EXCESS, RISE = 0.75, 0.995, 5
 LEAST_DAMPED_EXCESS, DAMPED_RISE = 0.9, 30  # the same for a damped schedule, whose excess rises later
 DAMPING_SWEEPS, FIRST_DAMPING_EXCESS = 12, 0.7  # over these sweeps the excess falls to 0
 SHORTEST_DAMPED_BATCH = 3 * DAMPING_SWEEPS
-# Sweeps between two looks. A look costs about three, and so a batch is a third of all sweeps so far.
+SWEEPS_PER_LOOK = 3  # what a look costs, and so a batch of sweeps between two looks is a third of all so far
 FIRST_BATCH, SHORTEST_BATCH, SHORTEST_FORECAST_BATCH, LONGEST_BATCH = 14, 6, 3, 300
 PROGRESS = 0.8  # an estimate that is not below this share of the last one has stopped falling
 GAINS_LEFT = 3  # the value can rise by no more than this many times its latest `gain`
@@ -52,7 +52,7 @@ class Schedule:
         `gain` becomes the value gained per unit of log(sweeps), which is more than all that is left.
         """
         sweeps = self.sweeps
-        batch = max(sweeps // 3, SHORTEST_BATCH)
+        batch = max(sweeps // SWEEPS_PER_LOOK, SHORTEST_BATCH)
         if self._last_look is not None and sweeps > self._last_look[0]:
             earlier, earlier_value, earlier_estimate = self._last_look
             self.gain = abs(value - earlier_value) / np.log(sweeps / earlier)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 CENTERINGS = ("fast", "paper")
+MAX_ITERATIONS = 10**5
 MAX_MEMORY = 2.0  # GB
 ANNEAL = 60  # sweeps
 

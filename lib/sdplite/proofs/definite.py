@@ -12,9 +12,10 @@ from sdplite.arrays import Array
 from sdplite.linalg.elimination import Elimination
 from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.problems.sdp import split_blocks
-from sdplite.proofs.rounding import UNIT_ROUNDOFF, Enclosure, overestimate, root_exponents
+from sdplite.proofs.rounding import SAFETY, UNIT_ROUNDOFF, Enclosure, overestimate, root_exponents
 
 SPARE_ROUNDINGS = 8  # beside those of a row's sum: for the root, the division and lowering the diagonal
+WIDEST_SCALING = 1e280  # of a diagonal entry; beyond, the scaling itself could underflow unnoticed
 EXPECTED_GROWTH = 4  # of a factor's squared entries, through negative pivots; it is a first guess, which is checked
 
 
@@ -35,7 +36,7 @@ def proved_root(matrix: Array, margin: Array | float) -> Array | None:
     The matrix must be symmetric, and is overwritten.
     """
     diagonal = matrix.diagonal()
-    np.fill_diagonal(matrix, diagonal - (1.01 * margin + cholesky_allowance(diagonal)))
+    np.fill_diagonal(matrix, diagonal - (SAFETY * margin + cholesky_allowance(diagonal)))
     return _factorised(matrix)
 
 
@@ -54,7 +55,7 @@ def is_semidefinite(matrix: Enclosure) -> bool:
         middle, radius = middle[np.ix_(present, present)], radius[np.ix_(present, present)]
     if not len(middle):
         return True
-    if not (middle.diagonal().min() > 1e-280 and middle.diagonal().max() < 1e280):
+    if not (middle.diagonal().min() > 1 / WIDEST_SCALING and middle.diagonal().max() < WIDEST_SCALING):
         return False
     scale = np.ldexp(1.0, -root_exponents(middle.diagonal()))
     # The errors form a matrix that their row sums dominate.

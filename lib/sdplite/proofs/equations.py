@@ -11,6 +11,7 @@ from sdplite.proofs.definite import cholesky_allowance, proved_root
 from sdplite.proofs.rounding import UNIT_ROUNDOFF, enclose_product, overestimate
 
 MOST_PROJECTIONS = 8
+NEGLIGIBLE = 1e-17  # a distance that is below the rounding error of the point itself
 
 
 class _Gram:
@@ -64,6 +65,6 @@ def nearby_solution(
         left, radius = enclose_product(matrix, -correction, first_residual)
         scaled = overestimate(np.ldexp(np.abs(left) + radius + first_radius, row_exponents))
         last_size, size = size, float(np.sqrt(overestimate(scaled @ scaled) / gram.least))
-        if not 1e-17 < size < last_size / 2:
+        if not NEGLIGIBLE < size < last_size / 2:
             break
     return (correction, overestimate(size)) if np.isfinite(size) else None

@@ -21,13 +21,16 @@ from sdplite.proofs.rounding import UNIT_ROUNDOFF
 MARGIN = 1e-12
 MOST_STEPS = 10**6
 ENTRIES_PER_BATCH = 20_000_000  # between two looks at the clock
+SHORTEST_BATCH, STEPS_PER_EXTRA_STEP = 10, 16  # batches grow with the run, so that the looks cost a fixed share
 BISECTIONS = 60
+FAR_ABOVE = 4  # times the size of the spectrum: a bound that is no lower is of no use
 Stop = Callable[[], bool]
 
 
 def expected_steps(order: int, distance: float, failure: float) -> int:
     """To prove a point that is this far above a spectrum of width 2, if the spectrum has no gap."""
-    return int(min(math.log(math.sqrt(order) / failure) / math.sqrt(2 * max(distance, 1e-30)), MOST_STEPS))
+    growth = math.sqrt(2 * max(distance, MARGIN))  # of log pₖ at each step, as for Chebyshev's polynomials
+    return int(min(math.log(math.sqrt(order) / failure) / growth, MOST_STEPS))
 
 
 def top_bound(krylov: Krylov, failure: float, stop: Stop) -> float:
@@ -37,9 +40,9 @@ def top_bound(krylov: Krylov, failure: float, stop: Stop) -> float:
     """
     krylov.floor = 0.0  # a tiny residual is no proof that nothing is left to find
     goal = math.log(krylov.norms[0] / failure)
-    longest_batch = max(10, ENTRIES_PER_BATCH // (len(krylov.matrix.arrays[2]) + krylov.matrix.size))
+    longest_batch = max(SHORTEST_BATCH, ENTRIES_PER_BATCH // (len(krylov.matrix.arrays[2]) + krylov.matrix.size))
     while True:
-        krylov.extend_to(krylov.steps + min(10 + krylov.steps // 16, longest_batch))
+        krylov.extend_to(krylov.steps + min(SHORTEST_BATCH + krylov.steps // STEPS_PER_EXTRA_STEP, longest_batch))
         alpha, beta = krylov.alpha[: krylov.steps], krylov.norms[1 : krylov.steps + 1]
         size = max(float(np.abs(alpha).max() + 2 * beta.max()), 1.0)
         growth = log_growth(alpha, beta, -MARGIN * size, UNIT_ROUNDOFF * size)
@@ -49,7 +52,7 @@ def top_bound(krylov: Krylov, failure: float, stop: Stop) -> float:
     def is_proved(point: float) -> bool:
         return log_growth(alpha, beta, point - MARGIN * size, UNIT_ROUNDOFF * size) >= goal
 
-    low, high = -size, 0.0 if growth >= goal else 4 * size
+    low, high = -size, 0.0 if growth >= goal else FAR_ABOVE * size
     if not is_proved(high):
         return math.inf
     for _ in range(BISECTIONS):

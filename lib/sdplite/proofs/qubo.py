@@ -12,7 +12,7 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.problems.graph import Graph
 from sdplite.problems.qubo import Qubo
-from sdplite.proofs.rounding import Enclosure, enclose_dot, enclose_product
+from sdplite.proofs.rounding import SAFETY, Enclosure, enclose_dot, enclose_product
 
 
 def objective(qubo: Qubo, values: Array) -> float:
@@ -34,10 +34,10 @@ class AsMaxCut:
             outer = enclose_product(pairs, np.ones(count), -linear)
             lost = 3 * np.abs(2 * inner + couplings).sum()  # halving rounds only subnormal numbers
         constant = enclose_dot(np.r_[linear, couplings])
-        doubt = 1.01 * float(constant.radius + outer.radius.sum() + lost)
+        doubt = SAFETY * float(constant.radius + outer.radius.sum() + lost)
         # Erring low keeps an optimum of 0 from turning into a tiny positive one, whose relative gap could not close.
         offset = float(Enclosure(constant.middle, doubt).lowest)
-        self.error = 1.01 * (doubt + float(constant.middle - offset))
+        self.error = SAFETY * (doubt + float(constant.middle - offset))
         tails, heads = np.r_[qubo.tails, np.arange(count)], np.r_[qubo.heads, np.full(count, count)]
         weights = np.r_[inner, outer.middle]
         used = weights != 0

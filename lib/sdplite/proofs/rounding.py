@@ -9,6 +9,8 @@ from scipy import sparse
 from sdplite.arrays import UNIT_ROUNDOFF, Array
 from sdplite.kernels.compensated import UNDERFLOW, enclose_rows
 
+SAFETY = 1.01  # one percent covers 10¹³ roundings of an error bound, which no array that fits in memory reaches
+
 
 class Enclosure(NamedTuple):
     """Entry by entry, the exact value is within `radius` of `middle`. After an overflow both ends are NaN."""
@@ -29,18 +31,15 @@ class Enclosure(NamedTuple):
         rounded = self.middle + other
         kept = rounded - self.middle
         error = (self.middle - (rounded - kept)) + (other - kept)  # Knuth's exact error of a sum
-        return Enclosure(rounded, 1.01 * (np.abs(error) + self.radius + radius))
+        return Enclosure(rounded, SAFETY * (np.abs(error) + self.radius + radius))
 
     def widened(self, radius: Any) -> "Enclosure":
-        return Enclosure(self.middle, 1.01 * (self.radius + radius))
+        return Enclosure(self.middle, SAFETY * (self.radius + radius))
 
 
 def overestimate(size: Any) -> Any:
-    """A number above the exact value of sums and products of non-negative numbers, given their rounded result.
-
-    One percent covers 10¹³ roundings, which no array that fits in memory reaches.
-    """
-    return 1.01 * size + UNDERFLOW
+    """A number above the exact value of sums and products of non-negative numbers, given their rounded result."""
+    return SAFETY * size + UNDERFLOW
 
 
 def _for_the_kernel(values: Any) -> Array:
@@ -81,7 +80,7 @@ def enclose_dot(left: Array, right: Array | float = 1.0, start: float = 0.0) -> 
 
 def below(value: float, roundings: float) -> float:
     """A number under the exact value of an expression without cancellation that took this many roundings."""
-    return float(value - abs(value) * 1.01 * (roundings + 2) * UNIT_ROUNDOFF)
+    return float(value - abs(value) * SAFETY * (roundings + 2) * UNIT_ROUNDOFF)
 
 
 def above(value: float, roundings: float) -> float:

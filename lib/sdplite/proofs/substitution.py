@@ -15,7 +15,7 @@ from sdplite.arrays import UNIT_ROUNDOFF, Array
 from sdplite.linalg.schur import gram_matrix
 from sdplite.problems.scaling import scale_matrix
 from sdplite.proofs.definite import proved_root
-from sdplite.proofs.rounding import overestimate
+from sdplite.proofs.rounding import SAFETY, overestimate
 
 OWN_SHARE = 1e-3  # of an equation's length, that its own unknowns must have; else meeting it would take a large change
 MOST_STAGES = 40
@@ -68,7 +68,7 @@ class Stages:
         entangled: Callable[[Array], Array],
     ) -> None:
         self.matrix, self._exponents = scale_matrix(matrix, np.zeros(matrix.shape[1], np.int64))
-        self.errors = sparse.csr_array(sparse.diags_array(np.ldexp(1.01, self._exponents)) @ errors)
+        self.errors = sparse.csr_array(sparse.diags_array(np.ldexp(SAFETY, self._exponents)) @ errors)
         self._sizes = abs(self.matrix) + self.errors
         self.stages: list[_Stage] = []
         is_left = np.diff(self._sizes.indptr) > 0
@@ -94,7 +94,7 @@ class Stages:
         holders = np.bincount(self._sizes[left].indices, minlength=self.matrix.shape[1])
         block, errors = self._block(left, holders == 1)
         # Moving along the row's own entries m changes the equation by at least Σ m² − Σ |m|·error per unit.
-        least = block.power(2).sum(axis=1) / 1.01 - overestimate((abs(block) * errors).sum(axis=1))
+        least = block.power(2).sum(axis=1) / SAFETY - overestimate((abs(block) * errors).sum(axis=1))
         if (is_met := least > OWN_SHARE**2).any():
             self.stages.append(_Stage(left[is_met], block if is_met.all() else block[is_met], least[is_met]))
         return bool(is_met.any())
@@ -109,7 +109,7 @@ class Stages:
         least = 1 / (4 * np.linalg.norm(vector))  # a guess below the least eigenvalue, which is then proved
         # An entry of k terms is off by at most k·u times the sum of their sizes.
         rounding = overestimate(UNIT_ROUNDOFF * (np.diff(block.indptr) + 1) * (sizes @ sizes.sum(axis=0)))
-        singular_value = np.sqrt(least) / 1.01 - overestimate(np.sqrt(overestimate(errors.data @ errors.data)))
+        singular_value = np.sqrt(least) / SAFETY - overestimate(np.sqrt(overestimate(errors.data @ errors.data)))
         if failed or not singular_value > 0 or proved_root(gram, rounding + least) is None:
             raise TooEntangledError("the equations are nearly dependent")
         self.stages.append(_Stage(equations, block, float(singular_value), root))
@@ -126,4 +126,4 @@ class Stages:
         residual, reach = overestimate(np.ldexp(residual, self._exponents)), np.zeros(self.matrix.shape[1])
         for stage in reversed(self.stages):
             reach += stage.reach(overestimate(residual + self._sizes @ reach)[stage.equations])
-        return 1.01 * reach
+        return SAFETY * reach

@@ -17,6 +17,8 @@ from sdplite.proofs.definite import is_semidefinite
 from sdplite.proofs.rounding import UNIT_ROUNDOFF, Enclosure, above, below, enclose_dot, enclose_product, overestimate
 
 KNOWN_CONES = (Orthant, SecondOrderCone, LogDet, RelativeEntropy)
+LEAST_MARGIN = 1e-270  # so that even a matrix of zeros gets a diagonal that `is_semidefinite` can scale
+DIGITS, DECIMAL_ERROR = 28, 1e-20  # of a logarithm, and far more than the error that they leave
 
 
 def _cones(barrier: Barrier, start: int = 0) -> list[tuple[Barrier, slice]]:
@@ -43,7 +45,7 @@ def _hermitian_part(flat: Enclosure, order: int) -> Enclosure:
 def _least_eigenvalue(matrix: Enclosure) -> float:
     """A proved lower bound."""
     values, order = np.linalg.eigvalsh(matrix.middle), len(matrix.middle)
-    margin = 8 * order * (order + 8) * UNIT_ROUNDOFF * np.abs(values).max() + 2 * matrix.radius.sum() + 1e-270
+    margin = 8 * order * (order + 8) * UNIT_ROUNDOFF * np.abs(values).max() + 2 * matrix.radius.sum() + LEAST_MARGIN
     least = values[0] - margin
     return float(least) if is_semidefinite(matrix.plus(-least * np.eye(order))) else -math.inf
 
@@ -57,11 +59,11 @@ def _entropy_fits(u: Enclosure, v: Enclosure, w: Enclosure) -> bool:
     """u·log(u/v) ≤ w. Its left side is convex in u and falls with v. `Decimal` rounds logarithms correctly."""
     if not (u.lowest.min() > 0 and v.lowest.min() > 0):
         return False
-    digits = Context(prec=28)  # the caller's own context may have fewer
+    digits = Context(prec=DIGITS)  # the caller's own context may have fewer
     for ends, denominator, limit in zip(zip(u.lowest, u.highest), v.lowest, w.lowest):
         logarithms = (digits.ln(digits.divide(Decimal(end), Decimal(denominator))) for end in ends)
         terms = [digits.multiply(Decimal(end), logarithm) for end, logarithm in zip(ends, logarithms)]
-        if not overestimate(1e-20 * ends[1]) + above(float(max(terms)), 4) < below(limit, 4):
+        if not overestimate(DECIMAL_ERROR * ends[1]) + above(float(max(terms)), 4) < below(limit, 4):
             return False
     return True
 

@@ -40,6 +40,7 @@ __all__ = ["RejectedError", "prove_result", "verify_result"]
 ROUNDINGS = 16  # by which carrying a dual vector to the user's graph and back may have lowered it
 NEARLY_DOMINANT = 1e3  # times those: a vector this near the trivial dual point is taken to be that point
 BUDGET_ERROR = 1e-10  # of Σd²w = 1
+LONGEST_STRETCH = 1e-7  # of a squared length beyond its limit; the lower bound divides it out
 REPORTING_ERROR = 1e-6  # of a reported gap or residual, relatively
 
 
@@ -133,7 +134,7 @@ def prove_mixing(graph: Graph, result: Result) -> Proved:
         agrees = np.abs(gram - factor @ factor.T).max() <= AGREEMENT * np.abs(gram).max()
         require(agrees, "X is not positive semidefinite, or not the factor's")
     residual = max(float((squared_lengths(graph, factor) / graph.weights).max()) - 1, 0.0)
-    require(residual <= 10 * AGREEMENT, "X makes an edge too long")
+    require(residual <= LONGEST_STRETCH, "X makes an edge too long")
     rates, gap = _by_edge(graph, result.ends, result.rates, "the list of rates"), result.spectral_gap
     require(
         rates.min() >= 0 and abs(graph.weights @ rates - 1) <= BUDGET_ERROR, "the rates are negative, or Σd²w is not 1"

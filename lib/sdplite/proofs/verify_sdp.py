@@ -25,6 +25,7 @@ from sdplite.proofs.substitution import TooEntangledError
 
 SLACK_ERROR = 1e-10  # of an entry of the stored slack, beside the sizes of its terms
 DIMACS_ERROR = 1e-6  # by which another machine's rounding may raise the DIMACS errors, relatively
+ROOM_SHARE = 0.25  # of the gap: a guess at the slack's least eigenvalue, which only chooses the test
 DENSE_COPIES = 10  # of a flat matrix, that a proof on dense blocks holds
 NOTHING = "nothing: no dual point is proved"
 NO_LOWER, NO_UPPER = Bound(-math.inf, None, "no"), Bound(math.inf, None, "no")
@@ -154,7 +155,7 @@ class _Check:
 
     def _by_certifier(self, multipliers: Array, cost_weight: float) -> Bound | None:
         own = self.operator.own_multipliers(multipliers)
-        room = min(self.result.gap, self.result.tol) / 4
+        room = ROOM_SHARE * min(self.result.gap, self.result.tol)
         if not (certificate := self.certifier.certify(enclosed_slack(self.operator, own, cost_weight), room)):
             return None
         self.rests_on = certificate.rests_on

@@ -9,7 +9,7 @@ from sdplite.methods.anneal import anneal_cut
 from sdplite.methods.catalogue import resolve
 from sdplite.methods.contract import Method
 from sdplite.problems.graph import Graph
-from sdplite.problems.kinds import ANNEAL, MAX_MEMORY
+from sdplite.problems.kinds import ANNEAL, KINDS, MAX_ITERATIONS, MAX_MEMORY
 from sdplite.problems.maxcut import MaxCut, zero_scale
 from sdplite.problems.result import Result
 from sdplite.problems.solutions import MaxCutSolution
@@ -21,6 +21,7 @@ from sdplite.solvers.given import presolved
 from sdplite.solvers.options import checked_generator, checked_run, require_count, require_moderate
 from sdplite.solvers.run import Progress, Run
 
+DEFAULT = KINDS["maxcut"].choices[0]
 ROUNDING_LIMIT = (
     "rounding error allows no narrower interval: the optimum is too small beside the largest weights for this tol"
 )
@@ -28,11 +29,11 @@ ROUNDING_LIMIT = (
 
 def solve_maxcut(
     graph: Graph | Any,
-    method: Any = "lowrank",
+    method: Any = DEFAULT,
     *,
     tol: float | None = None,
     time_limit: float | None = None,
-    max_iterations: int = 10**5,
+    max_iterations: int = MAX_ITERATIONS,
     seed: int = 0,
     repeats: str = "once",
     progress: Progress | None = None,
@@ -40,9 +41,9 @@ def solve_maxcut(
 ) -> Result:
     """Bound max ⟨L/4, X⟩ over X ⪰ 0 with diag X = 1 from both sides, and round the answer to a cut.
 
-    `graph` is a Graph, a file, a Gset name, a networkx graph or an adjacency matrix. `method` is "lowrank",
-    "frank-wolfe", "lagrangian", "homotopy" or "cgal", each with its own default for the relative gap `tol`; or an
-    object of `sdplite.methods`, a generator of your own, or "file.py:name". `repeats="sum"` adds up parallel edges.
+    `graph` is a Graph, a file, a Gset name, a networkx graph or an adjacency matrix. `method` is one of
+    `sdplite.methods` or its name, each with its own default for the relative gap `tol`; or a generator of your own, or
+    "file.py:name". `repeats="sum"` adds up parallel edges.
     `progress` is called with each row of the trace. A limit or Ctrl-C returns the bounds so far. `anneal` is the number
     of sweeps of simulated annealing that improve the rounded cut.
 

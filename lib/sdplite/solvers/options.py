@@ -8,12 +8,14 @@ from sdplite.arrays import Array
 from sdplite.problems.errors import InputError, require_count, require_positive
 from sdplite.solvers.run import Progress, Run
 
+MODERATE = 1e100  # so that products of three entries neither overflow nor vanish
+
 
 def require_moderate(name: str, *arrays: Array) -> None:
-    """Products of several entries must neither overflow nor vanish."""
     for array in arrays:
-        if (largest := np.abs(array).max(initial=0)) and not 1e-100 <= largest <= 1e100:
-            raise InputError(f"its largest entry is {largest:g}: scale the data to between 1e-100 and 1e100", name)
+        if (largest := np.abs(array).max(initial=0)) and not 1 / MODERATE <= largest <= MODERATE:
+            advice = f"scale the data to between {1 / MODERATE:g} and {MODERATE:g}"
+            raise InputError(f"its largest entry is {largest:g}: {advice}", name)
 
 
 def checked_run(

@@ -8,26 +8,26 @@ import numpy as np
 from sdplite.io.qubo import as_qubo
 from sdplite.methods.catalogue import resolve
 from sdplite.methods.contract import Method
-from sdplite.problems.kinds import ANNEAL
+from sdplite.problems.kinds import ANNEAL, MAX_ITERATIONS
 from sdplite.problems.maxcut import zero_scale
 from sdplite.problems.qubo import Qubo
 from sdplite.problems.result import Result, relative_gap
 from sdplite.problems.solutions import QuboSolution
 from sdplite.proofs.qubo import AsMaxCut, objective
-from sdplite.solvers.maxcut import ROUNDING_LIMIT, bound_maxcut
+from sdplite.solvers.maxcut import DEFAULT, ROUNDING_LIMIT, bound_maxcut
 from sdplite.solvers.options import checked_generator, checked_run, require_count, require_moderate
 from sdplite.solvers.run import Progress, Run
 
 
 def solve_qubo(
     problem: Qubo | Any,
-    method: Any = "lowrank",
+    method: Any = DEFAULT,
     *,
     maximize: bool = False,
     spin: bool = False,
     tol: float | None = None,
     time_limit: float | None = None,
-    max_iterations: int = 10**5,
+    max_iterations: int = MAX_ITERATIONS,
     seed: int = 0,
     repeats: str = "once",
     progress: Progress | None = None,

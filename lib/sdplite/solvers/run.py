@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from sdplite.problems.kinds import MAX_ITERATIONS
 from sdplite.problems.result import Status, Trace
 from sdplite.solvers.trace import as_trace
 
@@ -21,7 +22,7 @@ class Run:
     """A run ends at a limit or after Ctrl-C; `ended_by` then says which."""
 
     def __init__(
-        self, max_iterations: int = 10**5, time_limit: float | None = None, progress: Progress | None = None
+        self, max_iterations: int = MAX_ITERATIONS, time_limit: float | None = None, progress: Progress | None = None
     ) -> None:
         self.max_iterations, self.progress = max_iterations, progress
         self.time_limit = math.inf if time_limit is None else time_limit

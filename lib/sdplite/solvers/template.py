@@ -5,6 +5,7 @@ import numpy as np
 from sdplite.methods.homotopy.general import InexactOracle, TemplatePoint, for_template
 from sdplite.methods.homotopy.method import Setting
 from sdplite.problems.errors import InputError
+from sdplite.problems.kinds import MAX_ITERATIONS
 from sdplite.problems.result import Result
 from sdplite.problems.solutions import TemplateSolution
 from sdplite.problems.template import Linear, Template
@@ -21,7 +22,7 @@ def solve_template(
     tol: float = 5e-2,
     error: float | None = None,
     oracle: InexactOracle | None = None,
-    max_iterations: int = 10**5,
+    max_iterations: int = MAX_ITERATIONS,
     time_limit: float | None = None,
 ) -> Result:
     """Minimise g(x) over the set, with the image of x in the cone, until the proved relative gap is `tol`.
