@@ -160,7 +160,7 @@ def test_same_seed_gives_the_same_answer(method):
 @pytest.mark.parametrize("method", METHODS)
 def test_ctrl_c_and_time_limit_return_the_bounds_so_far(method, ctrl_c):
     handler, presses = signal.getsignal(signal.SIGINT), iter([signal.SIGINT])
-    result = solve_maxcut("G14", method, progress=lambda row: [signal.raise_signal(press) for press in presses])
+    result = solve_maxcut("G14", method, tol=1e-9, progress=lambda _: list(map(signal.raise_signal, presses)))
     assert result.status == "interrupted"
     assert signal.getsignal(signal.SIGINT) is handler
     assert_sound(gset("G14"), result, 3191.5668)

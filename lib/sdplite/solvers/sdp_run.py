@@ -44,9 +44,10 @@ class SDPRun:
         self.tol = tol or method.tol
         if isinstance(method, BlockMethod) and (needed := self._dense_memory(method)) > self.max_memory:
             cause = f"{method.name} needs up to {needed:.3g} GB here, above the limit of {self.max_memory:g} GB; "
-            raise RefusalError(
-                cause + "--max-memory GB (max_memory= in Python) lifts it, and lagrangian needs far less", self.sdp.name
-            )
+            cause += "--max-memory GB (max_memory= in Python) lifts it, and lagrangian needs far less"
+            if self.sdp.as_maxcut() is not None:
+                cause += ". It is a Max-Cut relaxation, which `sdplite maxcut` solves"
+            raise RefusalError(cause, self.sdp.name)
         if isinstance(method, GivenPoints):
             self._given(method)
         elif isinstance(method, BlockMethod):
