@@ -81,10 +81,7 @@ def sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, 
                     store(pull, (k + 1) * rank - BLOCK, _gather(rows, factor, start + k, rank - BLOCK))
                 squares = crosses = owns = splat(0.0, load_block(factor, 0))
                 for column in range(0, rank, BLOCK):
-                    part, own = (
-                        load_block(pull, k * rank + column),
-                        load_block(factor, order[start + k] * rank + column),
-                    )
+                    part, own = load_block(pull, k * rank + column), load_block(factor, order[start + k] * rank + column)
                     squares += part * part
                     crosses += part * own
                     owns += own * own

@@ -46,11 +46,7 @@ def tiled_steps(coupling: Coupling, diagonal: Array, basis: Array, steps: int, l
     """Extend `basis[0]` by unnormalised vectors. Returns the tridiagonal matrices, and 1/length of each vector."""
     (starts, offsets, values), width = coupling, len(lanes)
     size, tile = diagonal.size, ROWS * width
-    alpha, beta, inverse = (
-        zeros((steps, width), np.float64),
-        zeros((steps, width), np.float64),
-        zeros((steps + 1, width), np.float64),
-    )
+    alpha, beta, inverse = zeros((steps, width), np.float64), zeros((steps, width), np.float64), zeros((steps + 1, width), np.float64)
     terms, squares = zeros((3, width), np.float32), zeros(width, np.float64)
     square = zero = load_row(terms, 0, lanes)
     for at in range(0, size, tile):
@@ -140,11 +136,7 @@ def begin(
 @reducing_kernel
 def unit_vectors(basis: Array, squares: Array, energies: Array, place: Array, extra: Array) -> tuple[Array, ...]:
     """Each run's u in float64 and in the caller's order, its energy plus Σ extraᵢ·uᵢ², and the uᵢ²."""
-    vectors, values, loads = (
-        zeros(extra.shape, np.float64),
-        zeros(len(extra), np.float64),
-        zeros(extra.shape, np.float64),
-    )
+    vectors, values, loads = zeros(extra.shape, np.float64), zeros(len(extra), np.float64), zeros(extra.shape, np.float64)
     for run in range(len(extra)):
         scale, value = 1 / np.sqrt(squares[run]), 0.0
         for i in range(len(place)):
