@@ -46,16 +46,21 @@ def _path(problem: Mixing, edges: Array) -> Iterator[tuple[Array, Array, float]]
     graph, order = problem.graph, problem.order
     count = len(edges)
     rows = np.arange(count)
+    tails, heads = graph.tails[edges], graph.heads[edges]
     lengths = np.sqrt(graph.weights[edges])
-    entries = np.r_[1 / lengths, -1 / lengths], (np.r_[rows, rows], np.r_[graph.tails[edges], graph.heads[edges]])
+    entries = np.r_[1 / lengths, -1 / lengths], (np.r_[rows, rows], np.r_[tails, heads])
     incidence = sparse.csr_array(entries, shape=(count, order + 1))[:, 1:]  # scaled so that every capacity is 1
     cost = np.eye(order) - 1 / problem.nodes
 
     def laplacian(rates: Array) -> Array:
-        return (incidence.T @ (incidence * rates[:, None])).toarray()
+        whole = np.zeros((order + 1, order + 1))
+        whole[tails, heads] = whole[heads, tails] = -rates / lengths**2
+        np.fill_diagonal(whole, -whole.sum(axis=1))
+        return whole[1:, 1:]
 
     def loads(matrix: Array) -> Array:
-        return (incidence * (incidence @ matrix)).sum(axis=1)
+        whole = unpinned(matrix)
+        return (whole[tails, tails] - whole[heads, tails] - (whole[tails, heads] - whole[heads, heads])) / lengths**2
 
     try:  # twice the rates that the dual constraint needs, and half the X that the edges allow
         rates = np.full(count, 2 * matrix_shrinking(np.linalg.cholesky(laplacian(np.ones(count))), -cost))
