@@ -89,7 +89,9 @@ def test_no_singular_laplacian_passes_the_sparse_test_where_plain_cholesky_is_fo
     assert passing(0) > 0
 
 
-@pytest.mark.parametrize(("diagonal", "seconds", "rests_on"), [(2, 1, DOMINANCE), (1.5, 1, FACTORISATION), (1.5, 0, LANCZOS)])
+@pytest.mark.parametrize(
+    ("diagonal", "seconds", "rests_on"), [(2, 1, DOMINANCE), (1.5, 1, FACTORISATION), (1.5, 0, LANCZOS)]
+)
 def test_the_cheapest_test_is_taken_and_a_row_of_zeros_has_nothing_to_spare(diagonal, seconds, rests_on):
     triangle_and_a_point = Graph.from_edges(4, [0, 0, 1], [1, 2, 2]).adjacency()
     matrix = SparseLowRank(np.r_[np.full(3, diagonal), 0.0], triangle_and_a_point)

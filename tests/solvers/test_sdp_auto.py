@@ -67,7 +67,7 @@ def test_sdplib(name, shared):
     sdp = read_sdpa(shared / "sdplib" / f"{name}.dat-s")
     result = solve_sdp(sdp, method="interior-point")
     prove_result(sdp, result)
-    without_interior = {"gpp100": "approximate", "qap5": "approximate", "infd1": "infeasible", "infp1": "unbounded"}
+    without_interior = {"qap5": "approximate", "infd1": "infeasible", "infp1": "unbounded"}
     assert result.status == without_interior.get(name, "solved")
     if listed:
         half_unit = 0.5 * 10 ** -len(listed.partition(".")[2])
@@ -82,7 +82,7 @@ def test_honest_ends(name):
     result = solve_sdp(sdp)
     if not isinstance(end, str):
         assert_brackets(sdp, result, end, slack=1e-9)
-    assert result.status == ({"no_interior": "approximate"}.get(end, end) if isinstance(end, str) else "solved")
+    assert result.status == ({"no_interior": "solved"}.get(end, end) if isinstance(end, str) else "solved")
     prove_result(sdp, result)
 
 
@@ -158,7 +158,8 @@ def test_infeasibility_without_a_ray_is_not_claimed():
 
 
 def test_approximate_says_which_bound_is_missing():
-    result = solve_sdp(OFF, [E11, E22], [0, 1])
+    """Only the difference of the constraints shows that Y₁₁ = 0."""
+    result = solve_sdp(OFF, [E11 + E22, E22], [1, 1])
     assert (result.status, result.lower, result.gap) == ("approximate", -np.inf, np.inf)
     assert 0 <= result.upper < 1e-4
     assert "may be wrong: no lower bound" in result.message
@@ -235,20 +236,14 @@ def test_every_ending_is_stored_plotted_and_verified(name, flags, status, tmp_pa
     assert main(["verify", problem, answer]) == 0
 
 
-@pytest.mark.parametrize("route", ROUTES)
-def test_a_problem_beyond_the_memory_limit_is_refused_before_any_step(route):
+@pytest.mark.parametrize(("route", "cheap"), [("interior-point", "lagrangian"), ("lowrank", "lowrank")])
+def test_beyond_the_memory_limit_dense_steps_are_refused_and_auto_takes_cheap_ones(route, cheap):
     rows = []
-    with pytest.raises(InputError, match=r"GB.*--max-memory") as refusal:
-        solve_sdp(ROUTES[route](), max_memory=1e-5, progress=rows.append)
+    with pytest.raises(InputError, match=r"GB.*--max-memory"):
+        solve_sdp(ROUTES[route](), method="interior-point", max_memory=1e-5, progress=rows.append)
     assert not rows
-    assert ("sdplite maxcut" in str(refusal.value)) == (route == "lowrank")
-
-
-def test_the_low_rank_route_needs_less_memory():
-    sdp = ROUTES["lowrank"]()
-    with pytest.raises(InputError, match="--max-memory"):
-        solve_sdp(sdp, method="interior-point", max_memory=1e-4)
-    assert solve_sdp(sdp, max_memory=1e-4).status == "solved"
+    result = solve_sdp(ROUTES[route](), max_memory=1e-5)
+    assert (result.method, result.status) == (cheap, "solved")
 
 
 @pytest.mark.parametrize("seed", range(8))

@@ -102,7 +102,9 @@ def add_schur(pieces: Pieces, primal: Array, inverse: Array, schur: Array, part:
                 continue
             used = _factor_piece(pieces, piece, own_primal, own_inverse, left, right)
             needed, out = pieces.first_entry[piece + 1] - pieces.first_entry[first], schur[pieces.constraint[piece]]
-            if needed * used > DENSE_CALL + size * (DENSE_ENTRY + DENSE_TERM * used):  # both sides are about nanoseconds
+            if needed * used > DENSE_CALL + size * (
+                DENSE_ENTRY + DENSE_TERM * used
+            ):  # both sides are about nanoseconds
                 np.dot(left[:used].T, right[:used], whole)
                 add_transpose(whole)
                 _pair_with_matrix(pieces, first, piece + 1, whole, out)

@@ -16,6 +16,7 @@ from scipy.sparse.linalg import svds
 from sdplite.arrays import Array
 from sdplite.kernels.packing import cgal_pressure, move_rows, shrink_worst_vertices
 from sdplite.linalg.factors import factor_of
+from sdplite.linalg.spectrum import Spectrum
 from sdplite.methods.contract import Candidate, Method, Request
 from sdplite.methods.operator_packing import NO_TRACE_BOUND, posed
 from sdplite.methods.packing import Atoms, MaxCutPacking, Packing, Rescaled, SideBySide
@@ -37,6 +38,7 @@ DUAL_STEP_BOUND = 4.0  # the CGAL paper's 4·β₀·‖A‖²·α², with all th
 LEAST_LANCZOS_STEPS = 2  # one step would return its random start
 SMALLEST_SPARSE_SVD = 3  # rows; with fewer, the dense norm is used
 REPAIRS_PER_VERTEX = 20  # after these, scaling does the rest
+TRACE_STEPS = 60  # of Lanczos; the solver makes up for what they miss
 MEAN_OVER = 5  # multipliers are averaged over about the last fifth of the steps
 
 
@@ -239,12 +241,21 @@ class CGAL(Method):
         is_averaged, mean = not isinstance(problem, MaxCut | Mixing), np.zeros(len(problem.rhs))
 
         def dual() -> Array:
-            return (mean if is_averaged else loop.multipliers[0]) * scale - pose.extra
+            multipliers = (mean if is_averaged else loop.multipliers[0]) * scale - pose.extra
+            return _with_the_trace(problem, multipliers, request.rng)
 
         for steps in loop:
             if is_averaged:  # those of equations jump from step to step; on theta, their mean leaves a third of the gap
                 mean += min(1, MEAN_OVER / steps) * (loop.multipliers[0] - mean)
             yield Candidate(primal, dual, loop.value[0] - added)
+
+
+def _with_the_trace(problem: Operator, multipliers: Array, rng: np.random.Generator) -> Array:
+    """The oracle sees to the trace, so the loop has no multiplier for it. That is the slack's least eigenvalue."""
+    if (raising := problem.trace_multipliers) is None:
+        return multipliers
+    least = Spectrum(rng).least_value(problem.slack(multipliers), np.ones(problem.order), TRACE_STEPS)
+    return multipliers - (least if problem.has_fixed_trace else min(least, 0.0)) * raising
 
 
 def _better_embedding(problem: Any, memory: RunningProduct) -> Array:

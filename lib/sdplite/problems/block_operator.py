@@ -11,7 +11,7 @@ from sdplite.problems.entries import Entries, low_rank_terms, slack_entries, wit
 from sdplite.problems.factored import FactoredMatrix
 from sdplite.problems.operator import Terms, TermsOperator, pair_numbers
 from sdplite.problems.parallel import parallel_rows
-from sdplite.problems.raising import trace_bound
+from sdplite.problems.raising import TraceLimit, trace_limit
 from sdplite.problems.scaling import equilibrate_entries
 from sdplite.problems.sdp import BlockSDP, LowRankTerms
 
@@ -127,16 +127,20 @@ class BlockOperator(TermsOperator):
         return slacks
 
     @cached_property
-    def _trace(self) -> tuple[float, bool]:
-        return trace_bound(self)
+    def _trace(self) -> TraceLimit:
+        return trace_limit(self)
 
     @property
     def trace_bound(self) -> float:
-        return self._trace[0]
+        return self._trace.bound
 
     @property
     def has_fixed_trace(self) -> bool:  # type: ignore[override]
-        return self._trace[1]
+        return self._trace.is_fixed
+
+    @property
+    def trace_multipliers(self) -> Array | None:
+        return self._trace.multipliers
 
     @cached_property
     def face_signs(self) -> Array:

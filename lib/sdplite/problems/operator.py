@@ -104,6 +104,11 @@ class Operator(ABC):
         """The most that tr X can be, or infinity."""
         return math.inf
 
+    @property
+    def trace_multipliers(self) -> Array | None:
+        """ŷ with Σ ŷᵢFᵢ ⪰ I, if a dual point must bring its own share of them."""
+        return None
+
     @cached_property
     def coefficients_by_term(self) -> sparse.csr_array:
         return sparse.csr_array(self.coefficients.T)

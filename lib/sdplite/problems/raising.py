@@ -5,6 +5,7 @@ If g is positive, they bound the trace, and turn any y into a dual feasible one.
 
 import math
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -74,12 +75,20 @@ def margins(matrix: SparseLowRank) -> Array | None:
     return CAUTION * least * matrix.row_sizes if least > LEAST_MARGIN else None
 
 
-def trace_bound(problem: Operator) -> tuple[float, bool]:
-    """About the most that tr X can be, and whether the constraints fix it."""
+class TraceLimit(NamedTuple):
+    """About the most that tr X can be, whether the constraints fix it, and the ŷ with Σ ŷᵢFᵢ ⪰ I that show it."""
+
+    bound: float
+    is_fixed: bool = False
+    multipliers: Array | None = None
+
+
+def trace_limit(problem: Operator) -> TraceLimit:
     ones = np.ones(problem.order)
     for multipliers in directions(problem, ones, ones > 0):
         raised = problem.adjoint(multipliers)
         if (found := margins(raised)) is not None and (bound := float(problem.rhs @ multipliers / found.min())) > 0:
             is_identity = np.allclose(raised.diagonal, found.min(), rtol=1e-12, atol=0) and not len(raised.weights)
-            return bound, bool(is_identity and not multipliers[problem.at_most].any())
-    return math.inf, False
+            is_fixed = bool(is_identity and not multipliers[problem.at_most].any())
+            return TraceLimit(bound, is_fixed, multipliers / found.min())
+    return TraceLimit(math.inf)

@@ -1,8 +1,8 @@
 """What equations on the multipliers y force on the slack, found in rational arithmetic.
 
 Two opposite inequalities on y are an equation. In a moment relaxation such equations repeat each other, and make some
-rows of the slack combinations of its other rows, for every y that meets them. No slack is then definite. But a symmetric
-matrix is semidefinite if it is so without those rows and their columns, and what is left may well be definite.
+rows of the slack combinations of its other rows, for every y that meets them. No slack is then definite. But a
+symmetric matrix is semidefinite if it is so without those rows and their columns, and the rest may well be definite.
 """
 
 from fractions import Fraction

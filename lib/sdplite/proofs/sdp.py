@@ -136,7 +136,7 @@ class SDPProof:
     def _value_on_equations(
         self, multipliers: Array, cost_weight: float, equations: sparse.csr_array, set_aside: Array
     ) -> float:
-        """Where the `equations` hold exactly, the slack is semidefinite if it is so with 0 in the places `set_aside`."""
+        """Where the `equations` hold exactly, the slack is semidefinite if it is so with 0 at `set_aside`."""
         equations, costs = equations[:, 1:], equations[:, :1].toarray().ravel()
         exponents = self._scaled_constraints[1]
         if (found := nearby_solution(equations, cost_weight * costs, multipliers, exponents)) is None:

@@ -55,6 +55,7 @@ def stages_before_dense(
         splitting.name in names_for(kind)
         and equations >= EQUATIONS_PER_ROW * problem.order
         and splitting.memory(problem) <= 1e9 * max_memory
+        and not problem.face_signs.any()  # there its multipliers would have to grow without end
     ):
         expected, step_seconds = SPLITTING_STEPS * (SPLITTING_TOL / tol) ** 0.25, splitting.step_seconds(problem)
         steps = min(SPLITTING_SHARE * dense_seconds / step_seconds, MOST_SPLITTING_STEPS * expected)

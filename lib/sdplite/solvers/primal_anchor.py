@@ -33,7 +33,7 @@ CROWDED = 4  # constraints on a row's diagonal entry, for each entry of its corr
 
 DEAR = 30  # an anchor is, if mixing it in loses this many times what the multipliers say that the faults are worth
 NEAR_METHOD = Lagrangian(penalty=30)  # it seeks the near anchor, which must be feasible sooner than optimal
-NEAR_TOL = 1e-3
+NEAR_TOL = 1e-3  # it only steers that method: the search ends when there is room
 
 
 class PrimalAnchors:
@@ -106,7 +106,7 @@ class PrimalAnchors:
 
     @cached_property
     def _unit_room(self) -> Array:
-        """Less for a row whose diagonal is in many constraints, but is seldom corrected: its margin strains them all."""
+        """Less for a row that is seldom corrected, and whose margin would strain many constraints."""
         problem = self.problem
         counts = np.bincount(problem.coefficients[1:].indices, minlength=problem.order)[: problem.order]
         of_rows = np.sqrt(np.minimum(CROWDED * self._corrected_entries / np.maximum(counts, 1), 1))

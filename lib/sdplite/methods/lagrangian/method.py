@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from sdplite.kernels.simd import BLOCK
 from sdplite.methods.contract import Candidate, Method, Request
 from sdplite.methods.lagrangian.controller import Controller, starting_rank
@@ -15,6 +17,7 @@ from sdplite.problems.operator import Operator
 FIRST_LOOK = 3  # updates of the multipliers
 PATIENCE, LEAST_PROGRESS = 2000, 0.8  # after so many updates, the gap must fall to this share whenever they double
 EXHAUSTED = 1e-3  # of tol: if V and y agree this well and no proof has closed, further steps will not help
+UNPROVABLE = 0.03  # the same, while a bound is missing altogether
 DIVERGED = 1e12  # tr X, beside what it typically is
 STEP_OVERHEAD, ENTRY_SECONDS = 6e-5, 6e-9  # of one conjugate-gradient step on 16 columns, roughly
 
@@ -55,7 +58,8 @@ class Lagrangian(Method):
         next_look, deadline = FIRST_LOOK, PATIENCE // 2
         least_gap = gap_to_beat = math.inf
         for updates in itertools.count(1):
-            descent.descend(self.steps, request.stop)
+            with np.errstate(over="ignore", invalid="ignore"):  # V grows without end if the problem is unbounded
+                descent.descend(self.steps, request.stop)
             descent.update_multipliers()
             if not descent.trace < DIVERGED * problem.order:
                 yield Candidate(descent.point, is_ray=True)
@@ -68,7 +72,8 @@ class Lagrangian(Method):
             gaps = controller.gaps()
             controller.adapt(gaps)
             least_gap = min(least_gap, sum(gaps))
-            if sum(gaps) < EXHAUSTED * request.tol:
+            has_both = all(map(math.isfinite, request.estimates()))
+            if sum(gaps) < (EXHAUSTED if has_both else UNPROVABLE) * request.tol:
                 return
             if updates >= deadline:
                 if not least_gap < gap_to_beat:

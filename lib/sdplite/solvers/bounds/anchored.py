@@ -48,6 +48,10 @@ class AnchoredBounds(SpectralBounds):
         self._latest_dual: Array | None = None
         self._has_tried_a_ray = False
         self._iterations_seen = 0
+        if not problem.norms[0]:
+            self._prove(np.zeros(len(problem.rhs)), 0.0, tol, math.inf)
+        if not problem.rhs.any():
+            self.offer_factor(np.zeros((problem.order, 1)), None)
 
     @property
     def finished(self) -> bool:
@@ -87,6 +91,8 @@ class AnchoredBounds(SpectralBounds):
     def examine(self, candidate: Candidate) -> None:
         if not candidate.is_ray:
             super().examine(candidate)
+            if self.lower.point is None and self._latest_dual is not None and not self.finished:
+                self._offer_ray(self._latest_dual)  # without a feasible point, the multipliers grow along a ray
         elif (dual := candidate.dual_point()) is not None:
             self._offer_ray(dual)
         else:

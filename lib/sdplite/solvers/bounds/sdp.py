@@ -128,7 +128,7 @@ class SDPBounds(Bounds):
                 return
 
     def try_wider_gaps(self, method: Method) -> None:
-        """A run that aims at a wider gap stays further inside the cone. A tighter `tol` must not lose what it proves."""
+        """A run that aims at a wider gap stays further inside the cone. A tighter `tol` must not lose its proof."""
         wanted = self.tol
         for wider in WIDER_GAPS[wanted < WIDER_GAPS].tolist():
             if self.finished or self.run.ended_by or self._suspected or math.isinf(self.upper.value):

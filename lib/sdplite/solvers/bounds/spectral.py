@@ -47,7 +47,7 @@ class SpectralBounds(Bounds):
 
     @abstractmethod
     def offer_factor(self, factor: Array, dual: Array | None) -> float:
-        """Repair a method's factor, perhaps with the help of its `dual`, and keep the best. Returns its value, or −∞."""
+        """Repair a method's factor, perhaps guided by its `dual`, and keep the best. Returns its value, or −∞."""
 
     @abstractmethod
     def estimate(self, dual: Array, factor: Array | None, by_lapack: bool) -> float:
