@@ -159,9 +159,9 @@ def test_infeasibility_without_a_ray_is_not_claimed():
 
 def test_approximate_says_which_bound_is_missing():
     """Only the difference of the constraints shows that Y₁₁ = 0."""
-    result = solve_sdp(OFF, [E11 + E22, E22], [1, 1])
+    result = solve_sdp(E11 + E22, [E11 + E22, E22], [1, 1])
     assert (result.status, result.lower, result.gap) == ("approximate", -np.inf, np.inf)
-    assert 0 <= result.upper < 1e-4
+    assert 1 <= result.upper < 1 + 1e-4
     assert "may be wrong: no lower bound" in result.message
 
 
