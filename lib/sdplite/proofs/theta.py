@@ -3,8 +3,10 @@
 import math
 
 import numpy as np
+from scipy import sparse
 
 from sdplite.arrays import Array
+from sdplite.kernels.graphs import symmetric_rows
 from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.problems.graph import Graph
 from sdplite.problems.theta import edge_entries
@@ -36,7 +38,8 @@ def is_stable(graph: Graph, members: Array) -> bool:
 
 def slack_matrix(graph: Graph, dual: Array, bound: float) -> SparseLowRank:
     """bound·I + Y − J. If it is semidefinite, theta is at most `bound`."""
-    return SparseLowRank(np.full(graph.nodes, bound), graph.adjacency(dual), np.ones((graph.nodes, 1)), -np.ones(1))
+    on_edges = sparse.csr_array(symmetric_rows(graph.nodes, graph.tails, graph.heads, dual), (graph.nodes,) * 2)
+    return SparseLowRank(np.full(graph.nodes, bound), on_edges, np.ones((graph.nodes, 1)), -np.ones(1))
 
 
 def dominant_bound(graph: Graph, dual: Array) -> float:
