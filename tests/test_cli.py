@@ -52,8 +52,9 @@ def test_every_sample_gives_its_expected_answer(row, run):
 @pytest.mark.parametrize("name", ["theta1", "mcp100"])
 def test_solve_proves_a_narrow_interval(name, run, shared):
     answer = json.loads(run("solve", shared / "sdplib" / f"{name}.dat-s", "--json")[1])
-    optimum = {"theta1": 23.0, "mcp100": 226.15735}[name]
-    assert optimum - 0.01 <= answer["lower"] <= optimum <= answer["upper"] <= answer["lower"] + 0.01
+    least, most = {"theta1": (23, 23), "mcp100": (226.157345, 226.157355)}[name]  # it is listed as 226.15735
+    assert least - 0.01 <= answer["lower"] <= most
+    assert least <= answer["upper"] <= answer["lower"] + 0.01
 
 
 @pytest.mark.parametrize("command", PROBLEMS)
@@ -82,7 +83,7 @@ def altered(arrays, name):
     ("command", "parts"),
     [
         ("maxcut", "factor dual sides cut_value"),
-        ("mixing", "X rates spectral_gap"),
+        ("mixing", "factor rates spectral_gap"),
         ("solve", "Y multipliers slack"),
         ("theta", "factor"),
         ("qubo", "factor dual sides best_value"),
@@ -96,6 +97,13 @@ def test_verify_rejects_every_alteration(command, parts, run, tmp_path):
         status, out, err = run("verify", PROBLEMS[command], tmp_path / "bad.npz")
         assert (status, out) == (1, ""), name
         assert "rejected" in err
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_verify_rejects_an_altered_matrix_in_an_older_file(version, run, tmp_path):
+    arrays = dict(np.load(STORED / f"mixing-format-{version}.npz"))
+    np.savez(tmp_path / "bad.npz", **altered(arrays, "X"))
+    assert run("verify", PROBLEMS["mixing"], tmp_path / "bad.npz")[:2] == (1, "")
 
 
 def test_verify_rejects_a_consistent_lie(run, tmp_path):
