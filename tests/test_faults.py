@@ -2,6 +2,7 @@
 
 import csv
 import json
+import signal
 from fractions import Fraction
 from pathlib import Path
 from unittest.mock import Mock
@@ -108,6 +109,17 @@ def test_constraints_that_are_given_twice_cost_no_solve_each(monkeypatch):
     monkeypatch.delattr(redundancy.Dependence, "_combination")
     result = solve_sdp(cost, 2 * constraints, 2 * [np.trace(matrix) for matrix in constraints])
     assert (result.status, result.certified) == ("solved", "exact")
+
+
+@pytest.mark.parametrize("method", ["interior-point", "lagrangian"])
+def test_the_search_for_repeated_constraints_stops_with_the_run(method, monkeypatch, ctrl_c):
+    halves = np.random.default_rng(0).standard_normal((21, 8, 8))
+    cost, *constraints = halves + halves.transpose(0, 2, 1)
+    constraints += [0.1 * matrix for matrix in constraints]
+    solve = Mock(side_effect=lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(redundancy.Dependence, "_combination", solve)
+    result = solve_sdp(cost, constraints, [np.trace(matrix) for matrix in constraints], method=method)
+    assert (result.status, solve.call_count) == ("interrupted", 1)
 
 
 def test_a_step_that_would_overrun_the_time_limit_is_not_begun():

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from sdplite.arrays import UNIT_ROUNDOFF, Array
+from sdplite.linalg.stopping import Stop, never
 from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.problems.operator import Operator, Terms
 from sdplite.problems.result import Bound, weakest
@@ -45,7 +46,8 @@ class FactoredProof:
     problem's rows and pairs, and of some spare pairs.
     """
 
-    def __init__(self, problem: Operator, basis: sparse.csr_array | None) -> None:
+    def __init__(self, problem: Operator, basis: sparse.csr_array | None, stop: Stop = never) -> None:
+        self._stop = stop
         self.data = EnclosedData.exact(problem) if basis is None else restricted(problem, basis)
         self.problem = problem = self.data.problem
         self.equations = np.flatnonzero(~problem.at_most)
@@ -110,7 +112,9 @@ class FactoredProof:
         if self._has_vectors[equations].any() or self._errors[equations].count_nonzero():
             return equations
         rows, numbers = self._matrix[equations], self.equations[equations]
-        dependence = Dependence(rows, self.problem.rhs[numbers], np.zeros(rows.shape[1], np.int64))
+        dependence = Dependence(rows, self.problem.rhs[numbers], np.zeros(rows.shape[1], np.int64), self._stop)
+        if self._stop() and not (dependence.independent | dependence.redundant).all():
+            raise TooEntangledError("the run ended before the repeated equations were found")
         self.left_out = numbers[dependence.redundant & ~dependence.exact]
         return equations[~dependence.redundant]
 

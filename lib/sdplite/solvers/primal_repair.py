@@ -81,7 +81,7 @@ class PrimalRepair:
         self.basis = face_basis(problem)
         if self.basis is not None and not self.basis.shape[1]:  # only X = 0 is left
             self.basis = sparse.csr_array((problem.order, 1))
-        self.proof = FactoredProof(problem, self.basis)
+        self.proof = FactoredProof(problem, self.basis, stop)
         self.inner = inner = self.proof.problem
         equations = inner.coefficients[self.proof.equations + 1]
         held = np.bincount(equations.indices, minlength=len(inner.terms)) > 0
