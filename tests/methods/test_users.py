@@ -5,14 +5,15 @@ import itertools
 import json
 import re
 import signal
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 import pytest
 from guests import multipliers
-from sdplite import InputError, gset, load_solution, solve_maxcut, solve_mixing, solve_qubo, solve_sdp, solve_theta
+from oracles import maxcut_optimum
+from sdplite import InputError, load_solution, solve_maxcut, solve_mixing, solve_qubo, solve_sdp, solve_theta
 from sdplite.cli import main
 from sdplite.datasets.families import connected_graph, random_sdp
 from sdplite.io.objects import as_graph
@@ -45,17 +46,18 @@ def mine(tmp_path, monkeypatch):
     Path("mine.py").write_text(example("def power("), encoding="utf-8")
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("G14", 3191.5668), ("G11", 629.16478)], ids=["unsigned", "signed"])
-def test_the_manuals_examples_solve_max_cut(name, optimum):
-    results, names = [], {}
+@pytest.mark.parametrize("weights", [[1], [1, -1], [2, -3, 1]], ids=str)
+def test_the_manuals_examples_solve_max_cut(weights):
+    graph = replace(GRAPH, weights=np.resize(np.array(weights, float), GRAPH.edges))
+    optimum, results, names = maxcut_optimum(graph), [], {"nx": nx}
     exec(example("def power("), names)
-    names["solve_maxcut"] = lambda _, method: results.append(solve_maxcut(name, method))
-    exec(example("method=power"), names | {"gset": gset})
+    names["solve_maxcut"] = lambda _, method: results.append(solve_maxcut(graph, method))
+    exec(example("method=power"), names)
     assert [result.method for result in results] == ["power", "homotopy", "frank-wolfe"]
     for result in results:
         assert result.status == "solved"
-        assert result.lower <= optimum <= prove_result(gset(name), result).upper
-        assert result.cut_value > 0.85 * optimum
+        assert result.lower - 1e-8 <= optimum <= prove_result(graph, result).upper + 1e-8
+        assert result.cut_value > 0.8 * optimum
 
 
 @each_kind

@@ -10,6 +10,7 @@ from oracles import sdp_optimum
 from sdplite import InputError, solve_theta
 from sdplite.datasets.families import connected_graph, theta_sdp
 from sdplite.datasets.lookup import load_graph
+from sdplite.linalg import elimination
 from sdplite.problems.graph import Graph
 from sdplite.problems.kinds import KINDS
 from sdplite.proofs import theta
@@ -45,7 +46,7 @@ def test_closed_forms(name, method):
 @pytest.mark.parametrize("method", METHODS)
 def test_agrees_with_clarabel_and_returns_a_feasible_matrix(method):
     graph = connected_graph(30, 120, 0)
-    result, optimum = solve_theta(graph, method), sdp_optimum(theta_sdp(graph))
+    result, optimum = solve_theta(graph, method, max_iterations=300), sdp_optimum(theta_sdp(graph))
     assert result.lower - 1e-6 <= optimum <= result.upper + 1e-6
     assert np.trace(result.X) == pytest.approx(1)
     assert not result.X[graph.tails, graph.heads].any()
@@ -61,11 +62,12 @@ def test_any_factor_proves_no_more_than_the_optimum(seed):
     assert 0 < theta.lower_bound(load_graph(nx.cycle_graph(5)), factor) <= math.sqrt(5)
 
 
-def test_g51_and_a_graph_too_large_to_factorise():
+def test_g51_and_a_graph_too_large_to_factorise(monkeypatch):
     result = solve_theta("G51")
     assert (result.method, result.status) == ("lagrangian", "solved")
     assert result.lower <= 349 <= result.upper
     pentagons = load_graph(nx.disjoint_union_all([nx.cycle_graph(5)] * 600))
+    monkeypatch.setattr(elimination, "LARGEST_ORDER", 2000)
     result = solve_theta(pentagons, tol=1e-2)
     assert (result.status, result.certified, len(result.stable_set)) == ("solved", "probabilistic", 1200)
     assert result.lower <= 600 * math.sqrt(5) <= prove_result(pentagons, result).upper <= result.upper * (1 + 1e-8)

@@ -19,7 +19,7 @@ from sdplite.proofs.certifier import Certifier, lowered
 from sdplite.proofs.redundancy import Dependence
 from sdplite.proofs.restriction import EnclosedData, restricted
 from sdplite.proofs.rounding import Enclosure, enclose_dot, enclose_product, overestimate
-from sdplite.proofs.substitution import Stages
+from sdplite.proofs.substitution import Stages, TooEntangledError
 
 SPARE_PAIRS = 8  # for each equation with a low-rank term, and at least one for each row
 

@@ -4,6 +4,7 @@ import math
 import time
 from abc import abstractmethod
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from sdplite.arrays import Array
 from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.methods.contract import Candidate
 from sdplite.problems.fitting import fitted_dual
-from sdplite.problems.result import Bound, gap_scale
+from sdplite.problems.result import Bound, Result, gap_scale
 from sdplite.proofs.certifier import Certifier
 from sdplite.solvers.bounds.base import Bounds
 from sdplite.solvers.run import GRACE, Run
@@ -100,12 +101,14 @@ class SpectralBounds(Bounds):
                 upper = self.estimate(dual, factor, by_lapack)
         if math.isnan(candidate.objective):
             self.objective = lower
-        elif self.dense and math.isfinite(
-            self.lower.value
-        ):  # its own iterate, deep inside the cone, may lag far behind
-            self.objective = self.lower.value
         self.estimates = lower, upper if math.isfinite(upper) else math.inf
         return dual
+
+    def build_result(self, *parts: Any, **options: Any) -> Result:
+        """A method's own value belongs to a point before its repair, so once solved it is moved into the interval."""
+        if self.gap <= self.tol:
+            self.objective = min(max(self.objective, self.lower.value), self.upper.value)
+        return super().build_result(*parts, **options)
 
     def _size(self, value: float) -> float:
         """What a gap that ends at this value is measured against."""
