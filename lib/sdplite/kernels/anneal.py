@@ -1,6 +1,7 @@
 """Simulated annealing of sᵀCs over s ∈ {±1}ⁿ. Row i of `spins` holds vertex i's side in each of 32 replicas."""
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from sdplite.kernels.threads import share_out
 
 REPLICAS = 2 * BLOCK
 SCRAMBLE = np.uint64(0x9E3779B97F4A7C15), np.uint64(0xBF58476D1CE4E5B9)  # SplitMix64's multipliers
-FIRST_COLUMN = np.int64(0)  # a plain 0 has a type of its own in Numba, and would be compiled for again
+FIRST_COLUMN: Any = np.int64(0)  # a plain 0 has a type of its own in Numba, and would be compiled for again
 DRAWS = 1 << 12  # exponential draws in the table that all moves read from, at scattered places
 
 

@@ -1,6 +1,7 @@
 """Combinatorial passes over a graph."""
 
 import numpy as np
+from scipy import sparse
 
 from sdplite.arrays import Array
 from sdplite.kernels.allocation import zeros
@@ -150,26 +151,26 @@ def greedy_stable_set(indptr: Array, indices: Array, order: Array) -> Array:
     return taken
 
 
-@kernel
 def symmetric_rows(nodes: int, tails: Array, heads: Array, values: Array) -> tuple[Array, Array, Array]:
     """(data, indices, indptr) of the symmetric matrix with these values on the edges, with each row sorted."""
-    indptr, free = zeros(nodes + 1, np.int32), zeros(nodes, np.int32)
-    edges, indices = zeros(2 * len(values), np.int32), zeros(2 * len(values), np.int32)
-    data = zeros(len(edges), np.float64)
+    data, indices = np.empty(2 * len(values)), np.empty(2 * len(values), np.int32)
+    indptr = np.zeros(nodes + 1, np.int32)
+    _fill_rows(tails, heads, values, data, indices, indptr)
+    matrix = sparse.csr_array((data, indices, indptr), shape=(nodes, nodes))
+    matrix.sort_indices()  # nothing to do if the edges were in order
+    return matrix.data, matrix.indices, matrix.indptr
+
+
+@kernel
+def _fill_rows(tails: Array, heads: Array, values: Array, data: Array, indices: Array, indptr: Array) -> None:
     for edge in range(len(values)):
-        free[tails[edge]] += 1
-        free[heads[edge]] += 1
-    for vertex in range(nodes):
-        indptr[vertex + 1] = free[vertex] = indptr[vertex] + free[vertex]
-    for edge in range(len(values)):  # each row is filled from its end, which leaves `free` at its start
+        indptr[tails[edge]] += 1
+        indptr[heads[edge]] += 1
+    for vertex in range(1, len(indptr)):
+        indptr[vertex] += indptr[vertex - 1]
+    for edge in range(len(values) - 1, -1, -1):  # a row is filled from its end, which leaves `indptr` at its start
         tail, head = tails[edge], heads[edge]
-        free[tail] -= 1
-        edges[free[tail]] = edge
-        free[head] -= 1
-        edges[free[head]] = edge
-    for vertex in range(nodes):  # the transpose, which is filled in rising order
-        for slot in range(indptr[vertex], indptr[vertex + 1]):
-            other = tails[edges[slot]] + heads[edges[slot]] - vertex
-            data[free[other]], indices[free[other]] = values[edges[slot]], vertex
-            free[other] += 1
-    return data, indices, indptr
+        for _ in range(2):
+            slot = indptr[tail] = indptr[tail] - 1
+            data[slot], indices[slot] = values[edge], head
+            tail, head = head, tail

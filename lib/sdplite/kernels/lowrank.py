@@ -71,7 +71,7 @@ def sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, 
     for colour in range(len(colours) - 1):
         first, last = colours[colour], colours[colour + 1]
         for start in range(first, last, GROUP):
-            size = min(GROUP, last - start)
+            size = GROUP if start + GROUP < last else last - start
             for k in range(size):
                 for column in range(0, rank - BLOCK, 2 * BLOCK):
                     left, right = gather_two_blocks(rows, factor, start + k, column)
@@ -91,12 +91,12 @@ def sweep(rows: Rows, order: Array, floor: Array, factor: Array, excess: float, 
                 numbers[0, k], numbers[1, k], numbers[2, k] = total(squares), total(crosses), total(owns)
             for k in range(size):
                 length, least = np.sqrt(numbers[0, k]), floor[uint64(start + k)]
-                forward = (one + back) / max(max(length, least), tiny)
+                reach = length if length > least else least
+                moves, forward = reach > tiny, (one + back) / (reach if reach > tiny else tiny)
                 norm = np.sqrt(
                     forward * (forward * numbers[0, k] - two * back * numbers[1, k]) + back * back * numbers[2, k]
                 )
-                shrink = one / (max(norm, one) if length < least else norm)
-                moves = max(length, least) > tiny
+                shrink = one / (one if length < least and norm < one else norm)
                 numbers[3, k], numbers[4, k] = forward * shrink if moves else real(0), back * shrink if moves else -one
             for k in range(size):
                 for column in range(0, rank, BLOCK):
