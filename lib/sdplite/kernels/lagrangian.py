@@ -125,6 +125,23 @@ def weighted_products(pairs: Pair, weights: Array, direction: Array, sums: Array
 
 
 @kernel
+def low_rank_quadratics(vectors: Array, direction: Array, along: Array, moving: Array, quadratics: Pair) -> None:
+    """Set `moving` to UᵀD, and the coefficients of t and t² in each vector's term, where `along` is UᵀV."""
+    rank = uint64(direction.shape[1])
+    for term in range(len(moving)):
+        for column in range(uint64(0), rank, uint64(BLOCK)):
+            sums = splat(0.0, load_block(direction, 0))
+            for i in range(uint64(len(direction))):
+                sums += vectors[i, term] * load_block(direction, i * rank + column)
+            store(moving, uint64(term) * rank + column, sums)
+        linear = square = 0.0
+        for column in range(rank):
+            linear += 2 * along[term, column] * moving[term, column]
+            square += moving[term, column] * moving[term, column]
+        quadratics[0][term], quadratics[1][term] = linear, square
+
+
+@kernel
 def constraint_quadratics(constraints: Rows, of_terms: Pair, of_constraints: Pair) -> None:
     indptr, indices, values = constraints
     for row in range(uint64(len(indptr) - 1)):
@@ -169,6 +186,17 @@ def move_factor(factor: Array, direction: Array, step: float, part: int, parts: 
     rank = factor.shape[1]
     for at in range(len(factor) * part // parts * rank, len(factor) * (part + 1) // parts * rank, BLOCK):
         store(factor, at, load_block(factor, at) + step * load_block(direction, at))
+
+
+@kernel
+def add_product(block: Array, columns: Array, rows: Array) -> None:
+    """block += columns·rows, for a few of each."""
+    rank = uint64(block.shape[1])
+    for i in range(uint64(len(block))):
+        for term in range(uint64(len(rows))):
+            for column in range(uint64(0), rank, uint64(BLOCK)):
+                added = columns[i, term] * load_block(rows, term * rank + column)
+                store(block, i * rank + column, load_block(block, i * rank + column) + added)
 
 
 def chunk_sums(count: int, *columns: int) -> Array:

@@ -114,9 +114,19 @@ def scale_rows(matrix: Matrix, scale: Array, scaled: Matrix, first: int, last: i
 
 
 @kernel
-def lanczos_steps(matrix: Matrix, basis: Array, alpha: Array, norms: Array, first: int, last: int, floor: float) -> int:
+def lanczos_steps(
+    matrix: Matrix,
+    low_rank: tuple[Array, Array] | None,
+    basis: Array,
+    alpha: Array,
+    norms: Array,
+    first: int,
+    last: int,
+    floor: float,
+) -> int:
     """Take the steps first..last − 1, and return how many have been taken in all.
 
+    `low_rank` has weights w and vectors u, for further terms w·uuᵀ of the matrix.
     The tridiagonal matrix has the diagonal `alpha` and the off-diagonal `norms[1:]`. The recurrence ends early, with a
     last norm of 0, when that norm falls below `floor` relative to its row: the subspace is then invariant.
     """
@@ -125,6 +135,14 @@ def lanczos_steps(matrix: Matrix, basis: Array, alpha: Array, norms: Array, firs
         previous, current, new = basis[max(k - 1, 0) % kept], basis[k % kept], basis[(k + 1) % kept]
         carry = norms[k] / norms[k - 1] if k else 0.0
         alpha[k] = product_rows(matrix, current, 1 / norms[k], previous, carry, new, 0, size) / norms[k]
+        if low_rank is not None:
+            for term in range(len(low_rank[0])):
+                weight, vector, products = low_rank[0][term], low_rank[1][term], splat(0.0, load_block(current, 0))
+                for row in range(0, size, BLOCK):
+                    products += load_block(vector, row) * load_block(current, row)
+                along = total(products) / norms[k]
+                subtract_rows(new, -weight * along, vector, 0, size)
+                alpha[k] += weight * along**2
         norms[k + 1] = np.sqrt(subtract_rows(new, alpha[k] / norms[k], current, 0, size))
         if norms[k + 1] <= floor * (abs(alpha[k]) + (norms[k] if k else 0.0)):
             norms[k + 1] = 0.0

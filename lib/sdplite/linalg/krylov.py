@@ -44,8 +44,9 @@ class Krylov:
         first, last, arrays = self.steps, min(steps, self.capacity), self.matrix.arrays
         if self.invariant or last <= first:
             return
-        if not self.matrix.threaded and self.matrix.low_rank is None:
-            self.steps = lanczos.lanczos_steps(arrays, self.basis, self.alpha, self.norms, first, last, self.floor)
+        if not self.matrix.threaded:
+            state = self.basis, self.alpha, self.norms
+            self.steps = lanczos.lanczos_steps(arrays, self.matrix.low_rank, *state, first, last, self.floor)
         while self.steps < last and not self.invariant:
             self._step()
         self.products += self.steps - first

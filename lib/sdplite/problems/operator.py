@@ -38,7 +38,8 @@ class Terms:
 
     def split(self, values: Array) -> list[Array]:
         """A number for each term, as those of the rows, of the pairs and of the vectors."""
-        return np.split(values, [self.order, self.order + len(self.tails)])
+        first_vector = self.order + len(self.tails)
+        return [values[: self.order], values[self.order : first_vector], values[first_vector:]]
 
     def measure(self, factor: Array) -> Array:
         """Each term's inner product with VVᵀ, in float64."""

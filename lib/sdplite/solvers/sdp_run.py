@@ -127,10 +127,15 @@ class SDPRun:
             return
         bounds = self._take(SDPBounds(self.sdp, self.tol, self.run, split=method.splits_blocks))
         bounds.pursue(method)
-        if not bounds.finished and self.run.ended_by is None and bounds.nearest is not None:
+        if not bounds.finished and self.run.ended_by is None and bounds.nearest is not None and self._has_a_face:
             self._anchor(bounds, *bounds.nearest)
         if self.bounds is bounds:
             bounds.try_wider_gaps(method)
+
+    @property
+    def _has_a_face(self) -> bool:
+        """Whether the operator shows why there is no interior: a semidefinite constraint, or opposite inequalities."""
+        return bool(self.operator.face_signs.any() or len(self.operator.rhs) < self.sdp.constraints)
 
     def _anchor(self, dense: SDPBounds, primal: np.ndarray, multipliers: np.ndarray) -> None:
         blocks = split_blocks(dense.sdp.block_sizes, primal)[: len(self.sdp.block_sizes)]

@@ -26,7 +26,8 @@ FEW_PER_ROW = 1.5  # constraints on pairs; so few leave the rank low
 RANK_UP_TO_ORDER = {150: BLOCK, 3000: 2 * BLOCK, math.inf: 4 * BLOCK}  # what random graphs turn out to need
 SATURATED = 0.01  # a factor whose weakest direction has this share of the mean one uses all its columns
 PROGRESS = 0.7  # the upper bound has stopped falling if its last two gaps are above this share of the earlier ones
-BEYOND_GRADIENT = 3  # an upper gap of this many times what the gradient explains points to a missing column
+BEYOND_GRADIENT = 10  # an upper gap of this many times what the gradient explains points to a missing column
+LOOKS_AT_A_RANK = 2  # before that counts
 NEARLY_STATIONARY = 0.03  # while the gradient explains a larger gap, the upper bound says nothing about the rank
 NEW_COLUMN_NOISE = 0.03  # of V; a column that is 0 would stay at its saddle point
 MOST_NOISE, NOISE_SHARE = 1e-3, 0.1  # so would one that has died out: V gets this share of the upper gap as noise
@@ -123,7 +124,8 @@ class Controller:
         """Whether the upper bound has stopped falling, while every column is in use."""
         gaps, factor = self._upper_gaps, self.descent.factor
         has_stopped = len(gaps) >= 4 and min(gaps[-2:]) > PROGRESS * min(gaps[:-2])
-        if not (has_stopped or self._gaps_per_residual.upper > BEYOND_GRADIENT):
+        is_unexplained = len(gaps) >= LOOKS_AT_A_RANK and self._gaps_per_residual.upper > BEYOND_GRADIENT
+        if not (has_stopped or is_unexplained):
             return False
         weights = np.linalg.eigvalsh(factor.T @ factor)
         return factor.shape[1] < len(factor) and weights[0] > SATURATED * weights[:-1].mean()

@@ -41,6 +41,14 @@ class Descent:
         self.multipliers = np.zeros(len(self.rhs))
         self.preconditioner = Preconditioner(problem, self.constraints)
         self._step = 1 / SPREAD
+        numbers, indices, indptr = self.terms.neighbours
+        self._neighbours = indptr.view(np.uint32), indices.view(np.uint32), numbers
+        ends = (
+            np.split(end.view(np.uint32), [problem.constrained_pairs]) for end in (self.terms.tails, self.terms.heads)
+        )
+        self._constrained, self._unconstrained = zip(*ends)  # pairs, each as their tails and heads
+        self._gradient_sums = kernels.chunk_sums(problem.order, 3)
+        self._pair_sums = kernels.chunk_sums(len(self._unconstrained[0]))
         self.restart(start / self.length, dtype)
 
     def restart(self, factor: Array, dtype: type) -> None:
@@ -54,6 +62,9 @@ class Descent:
         self._rows = (*csr_pattern(self.constraints), self.constraints.data.astype(dtype))
         self._negated_cost = (-self.cost).astype(dtype)
         self._weights, self._linear, self._square = (aligned_zeros((len(terms),), dtype) for _ in range(3))
+        _, self._of_pairs, self._of_vectors = zip(terms.split(self._linear), terms.split(self._square))
+        self._pair_costs = terms.split(self._negated_cost)[1][self.problem.constrained_pairs :]
+        self._pulls, self._moving = (aligned_zeros((terms.vectors.shape[1], shape[1]), dtype) for _ in range(2))
         self._quadratics = aligned_zeros(self.rhs.shape, dtype), aligned_zeros(self.rhs.shape, dtype)
         self._threads = (2 * len(terms.tails) + terms.order) * shape[1] // WORK_PER_THREAD
 
@@ -81,10 +92,10 @@ class Descent:
             if keep * old_slope >= size:  # the direction would lead uphill
                 keep = 0.0
             earlier_size = size
-            cost_curvature, moving = self._turn(keep)
+            cost_curvature = self._turn(keep)
             step = self._line_search(2 * (keep * old_slope - size), cost_curvature)
             self._share(kernels.move_factor, self.factor, self._direction, step)
-            self._along += step * moving
+            self._along += step * self._moving
             self._advance(step)
         self.misses = (np.maximum(pressure, self.floor) - self.multipliers) / self.penalty
         self._measures = self.terms.measure(self.factor)
@@ -138,40 +149,30 @@ class Descent:
 
     def _gradient(self) -> tuple[float, float, float]:
         """Half the gradient is G = S·V for the pressures' slack S. Returns ⟨G, PG⟩, ⟨G, P·last G⟩ and ⟨G, last D⟩."""
-        terms, preconditioner = self.terms, self.preconditioner
-        numbers, indices, indptr = terms.neighbours
-        pulls = (self._weights[len(terms) - len(self._along) :, None] * self._along).astype(self.factor.dtype)
-        sums = kernels.chunk_sums(terms.order, 3)
-        slack = (indptr.view(np.uint32), indices.view(np.uint32), numbers), self._weights, terms.differences
+        terms, preconditioner, sums = self.terms, self.preconditioner, self._gradient_sums
+        if len(self._along):
+            np.multiply(self._weights[-len(self._along) :, None], self._along, out=self._pulls)
+        slack = self._neighbours, self._weights, terms.differences, (self._vectors, self._pulls)
         points = self.factor, self._direction, preconditioner.inverse_curvature, self._scaled
-        self._share(kernels.scaled_gradient, *slack, (self._vectors, pulls), *points, sums)
-        size, overlap, old_slope = sums.sum(axis=0).tolist()
+        self._share(kernels.scaled_gradient, *slack, *points, sums)
+        size, overlap, old_slope = np.add.reduce(sums).tolist()
         return preconditioner.correct(self._scaled, size), overlap, old_slope
 
-    def _turn(self, keep: float) -> tuple[float, Array]:
-        """Find the next direction D and the constraints' quadratics. Returns the cost's curvature along D, and UᵀD."""
-        terms, factor, direction = self.terms, self.factor, self._direction
-        linear, square = self._linear, self._square
-        first, last = terms.order, terms.order + self.problem.constrained_pairs
-        end = terms.order + len(terms.tails)
-        tails, heads = terms.tails.view(np.uint32), terms.heads.view(np.uint32)
-        self._share(kernels.turn_direction, direction, keep, self._scaled, factor, (linear, square))
+    def _turn(self, keep: float) -> float:
+        """Find the next direction D and the constraints' quadratics. Returns the cost's curvature along D."""
+        factor, direction, of_terms = self.factor, self._direction, (self._linear, self._square)
+        self._share(kernels.turn_direction, direction, keep, self._scaled, factor, of_terms)
         cost_curvature = 0.0
-        if last > first:
-            pairs = tails[: last - first], heads[: last - first]
-            self._share(
-                kernels.pair_quadratics, pairs, terms.differences, factor, direction, (linear[first:], square[first:])
-            )
-        if end > last:
-            sums, pairs = kernels.chunk_sums(end - last), (tails[last - first :], heads[last - first :])
-            self._share(kernels.weighted_products, pairs, self._negated_cost[last:end], direction, sums)
-            cost_curvature = 4 * float(sums.sum())
-        moving = self._vectors.T @ direction
-        if len(moving):
-            linear[end:] = 2 * (self._along * moving).sum(axis=1)
-            square[end:] = (moving * moving).sum(axis=1)
-        kernels.constraint_quadratics(self._rows, (linear, square), self._quadratics)
-        return cost_curvature + 2 * float(self._negated_cost @ square), moving
+        if len(self._constrained[0]):
+            differences = self.terms.differences
+            self._share(kernels.pair_quadratics, self._constrained, differences, factor, direction, self._of_pairs)
+        if len(self._unconstrained[0]):
+            self._share(kernels.weighted_products, self._unconstrained, self._pair_costs, direction, self._pair_sums)
+            cost_curvature = 4 * float(np.add.reduce(self._pair_sums))
+        if len(self._along):
+            kernels.low_rank_quadratics(self._vectors, direction, self._along, self._moving, self._of_vectors)
+        kernels.constraint_quadratics(self._rows, of_terms, self._quadratics)
+        return cost_curvature + 2 * float(self._negated_cost @ self._square)
 
     def _line_search(self, first_slope: float, cost_curvature: float) -> float:
         """A minimum along the line, by Newton's method in a bracket."""

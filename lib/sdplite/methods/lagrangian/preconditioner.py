@@ -4,6 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from sdplite.arrays import Array
+from sdplite.kernels.lagrangian import add_product
 from sdplite.linalg.elimination import SparseCholesky
 from sdplite.problems.operator import Operator
 
@@ -64,7 +65,7 @@ class Preconditioner:
 
     def _set_low_rank(self, columns: Array, core: Array, curvature: Array) -> None:
         dtype = self.inverse_curvature.dtype
-        self._low_rank = columns.astype(dtype), core, np.ascontiguousarray(columns.T * curvature, dtype)
+        self._low_rank = np.ascontiguousarray(columns, dtype), core, np.ascontiguousarray(columns.T * curvature, dtype)
 
     def correct(self, scaled: Array, size: float) -> float:
         """Turn G over the curvatures into PG, and its inner product with G into ⟨G, PG⟩."""
@@ -76,6 +77,6 @@ class Preconditioner:
             columns, core, gathering = self._low_rank
             gathered = gathering @ scaled
             added = core @ gathered
-            scaled += np.dot(columns, added.astype(scaled.dtype))
+            add_product(scaled, columns, added.astype(scaled.dtype))
             size += float(np.vdot(gathered, added))
         return size

@@ -72,7 +72,7 @@ class ThetaBounds(SpectralBounds):
         matrix = theta.slack_matrix(self.graph, dual[1:], self.lower.value)
         sizes = np.full(matrix.order, self.lower.value)
         return self.lower.value * (
-            1 - self.certifier.spectrum.least_near(matrix, sizes, factor, self.lanczos_steps, by_lapack)
+            1 - self.certifier.spectrum.least_near(matrix, sizes, None, self.lanczos_steps, by_lapack)
         )
 
     def claim(self, dual: Array, value: float) -> tuple[SparseLowRank, Bound]:
