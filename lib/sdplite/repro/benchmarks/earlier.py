@@ -18,12 +18,15 @@ PROGRAM = """
 import inspect, statistics, sys, time, scipy.sparse, sdplite
 from sdplite.datasets.lookup import load_graph
 graph, tol, limit = load_graph(scipy.sparse.load_npz("graph.npz")), float(sys.argv[1]), float(sys.argv[2])
-options = {"anneal": 0} if "anneal" in inspect.signature(sdplite.solve_maxcut).parameters else {}
-sdplite.solve_maxcut(graph.adjacency()[:50_000, :50_000], tol=tol, max_iterations=60)  # loads the kernels
+solve = getattr(sdplite, "solve_" + sys.argv[3])
+options = {"anneal": 0} if "anneal" in inspect.signature(solve).parameters else {}
+if sys.argv[3] != "maxcut":
+    options["method"] = "lagrangian"
+solve(graph.adjacency()[:50_000, :50_000], tol=tol, max_iterations=60, **options)  # loads the kernels
 times = []
-while len(times) < 15 and sum(times) < 0.5:
+while len(times) < 15 and sum(times) < (0.5 if sys.argv[3] == "maxcut" else 3):
     started = time.perf_counter()
-    sdplite.solve_maxcut(graph, tol=tol, seed=len(times), time_limit=limit, **options)
+    solve(graph, tol=tol, seed=len(times), time_limit=limit, **options)
     times.append(time.perf_counter() - started)
 print(statistics.median(times))
 """
@@ -36,8 +39,10 @@ def library_of(checkout: str) -> Path:
     return library
 
 
-def maxcut_seconds(checkout: str, graph: Graph, tol: float, limit: float, threads: int = 1) -> dict[str, float]:
-    """For `solve_maxcut` without annealing. Short solves get a second turn, against slow spells of the machine."""
+def solve_seconds(
+    checkout: str, graph: Graph, tol: float, limit: float, threads: int = 1, kind: str = "maxcut"
+) -> dict[str, float]:
+    """Max-Cut runs without annealing, and the others by `lagrangian`. Short solves get a second turn, against noise."""
     libraries, count = {"this code": PACKAGE.parent, "baseline": library_of(checkout)}, str(threads)
     seconds = dict.fromkeys(libraries, math.inf)
     with tempfile.TemporaryDirectory() as scratch:
@@ -45,7 +50,7 @@ def maxcut_seconds(checkout: str, graph: Graph, tol: float, limit: float, thread
         for _ in range(2):
             for name, library in libraries.items():
                 variables = {"PYTHONPATH": str(library), "NUMBA_NUM_THREADS": count, "OPENBLAS_NUM_THREADS": count}
-                command = [sys.executable, "-c", PROGRAM, tol, limit]
+                command = [sys.executable, "-c", PROGRAM, tol, limit, kind]
                 if run := run_program(command, Path(scratch), 10 * limit + 60, **variables):
                     seconds[name] = min(seconds[name], float(run.output.split()[-1]))
             if max(seconds.values()) > 0.5:

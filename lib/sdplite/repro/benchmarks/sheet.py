@@ -19,7 +19,7 @@ from sdplite.repro.notebook.session import show
 from sdplite.repro.notebook.spreadsheet import to_csv
 
 SECTIONS = (
-    "peers", "networks", "cuts", "scale", "start-up", "lagrangian", "sdplib", "large", "huge", "cvxpy",
+    "peers", "networks", "cuts", "scale", "start-up", "lagrangian", "sdplib", "large", "huge", "hard", "cvxpy",
     "homotopy", "mixing", "frank-wolfe", "dd-sdd", "reading",
 )  # fmt: skip
 SOLVER_COLOURS = dict(zip(("Mixing", "SDPLR", "CSDP", "DSDP", "SCS"), PALETTE)) | {"sdplite": BLACK}
