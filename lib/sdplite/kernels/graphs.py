@@ -156,8 +156,7 @@ def symmetric_rows(nodes: int, tails: Array, heads: Array, values: Array) -> tup
     data, indices = np.empty(2 * len(values)), np.empty(2 * len(values), np.int32)
     indptr = np.zeros(nodes + 1, np.int32)
     _fill_rows(tails, heads, values, data, indices, indptr)
-    matrix = sparse.csr_array((data, indices, indptr), shape=(nodes, nodes))
-    matrix.sort_indices()  # nothing to do if the edges were in order
+    matrix = sparse.csr_array((data, indices, indptr), shape=(nodes, nodes)).tocsc()  # transposing sorts in linear time
     return matrix.data, matrix.indices, matrix.indptr
 
 
@@ -168,7 +167,7 @@ def _fill_rows(tails: Array, heads: Array, values: Array, data: Array, indices: 
         indptr[heads[edge]] += 1
     for vertex in range(1, len(indptr)):
         indptr[vertex] += indptr[vertex - 1]
-    for edge in range(len(values) - 1, -1, -1):  # a row is filled from its end, which leaves `indptr` at its start
+    for edge in range(len(values)):  # a row is filled from its end, which leaves `indptr` at its start
         tail, head = tails[edge], heads[edge]
         for _ in range(2):
             slot = indptr[tail] = indptr[tail] - 1

@@ -42,9 +42,9 @@ class Elimination:
 
     def __init__(self, off_diagonal: sparse.csr_array) -> None:
         self.place, self.starts, pattern = kernels.minimum_degree(*csr_pattern(off_diagonal))
-        shape = len(self.place), len(self.starts) - 1
-        columns = sparse.csc_array((np.ones(len(pattern), bool), pattern.view(np.int32), self.starts), shape=shape)
-        self.pattern = columns.tocsr().tocsc().indices.astype(np.uint32)  # two transposes sort in linear time
+        # Adding column·order to its rows lets one sort put every column's rows in rising order.
+        offsets = np.repeat(np.arange(len(self.starts) - 1) * len(self.place), np.diff(self.starts))
+        self.pattern = (np.sort(offsets + pattern) - offsets).astype(np.uint32)
 
     @property
     def tail_order(self) -> int:
