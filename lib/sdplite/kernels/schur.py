@@ -11,7 +11,7 @@ from sdplite.arrays import Array
 from sdplite.kernels.jit import kernel, reducing_kernel
 
 TILE = 32  # a transpose goes tile by tile, to stay in the cache
-# Rough nanoseconds of a dense product: for the call, for each entry, and for each entry and unit of rank.
+# Rough nanoseconds of a dense product: per call, per entry, and per entry and unit of rank. A sparse term takes one.
 DENSE_CALL, DENSE_ENTRY, DENSE_TERM = 200, 0.7, 0.06
 
 
@@ -102,9 +102,7 @@ def add_schur(pieces: Pieces, primal: Array, inverse: Array, schur: Array, part:
                 continue
             used = _factor_piece(pieces, piece, own_primal, own_inverse, left, right)
             needed, out = pieces.first_entry[piece + 1] - pieces.first_entry[first], schur[pieces.constraint[piece]]
-            if needed * used > DENSE_CALL + size * (
-                DENSE_ENTRY + DENSE_TERM * used
-            ):  # both sides are about nanoseconds
+            if needed * used > DENSE_CALL + size * (DENSE_ENTRY + DENSE_TERM * used):
                 np.dot(left[:used].T, right[:used], whole)
                 add_transpose(whole)
                 _pair_with_matrix(pieces, first, piece + 1, whole, out)
