@@ -108,7 +108,9 @@ class Controller:
                 self._upper_gaps = []
         if noise:
             factor = factor + noise * self.problem.start_length / descent.length * self._noise(factor.shape[1])
-        descent.restart(factor, np.float64 if tol < FINE_TOL and sum(gaps) < FINE_GAP else descent.factor.dtype.type)
+        left = min(self._size / (descent.value_unit * descent.trace + TINY), 1.0)  # of the cost's terms, as they cancel
+        is_fine = left * tol < FINE_TOL and left * sum(gaps) < FINE_GAP
+        descent.restart(factor, np.float64 if is_fine else descent.factor.dtype.type)
 
     def _adapt_penalty(self, gaps: Gaps, residuals: Gaps) -> None:
         multiple = self.descent.penalty / self.first_penalty

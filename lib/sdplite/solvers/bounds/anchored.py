@@ -24,7 +24,7 @@ from sdplite.solvers.primal_repair import Point, PrimalRepair
 from sdplite.solvers.run import GRACE, Run
 
 # The room that a repair leaves for rounding errors, beside X's diagonal. It grows if a proof fails.
-FIRST_MARGIN, MARGIN_GROWTH, WIDEST_MARGIN = 1e-11, 100, 1e-6
+FIRST_MARGIN, MARGIN_GROWTH, WIDEST_MARGIN = 1e-13, 30, 1e-6
 FACE_WEIGHT = 30  # over tol: a face's constraint costs nothing, and the larger its multiplier, the better
 FINEST_FACE_TOL = 1e-7  # but a larger one would drown the slack in rounding errors
 FINE_TOL = 3e-5  # below, a factor is restored in float64: float32 cannot push a miss much below 10⁻⁶
@@ -104,7 +104,9 @@ class AnchoredBounds(SpectralBounds):
             return -math.inf
         repair = anchors.repair
         if not self.dense:
-            factor = repair.restored(factor, dual, precise=self.tol < FINE_TOL)
+            terms = self.problem.cost_scale * float(np.vdot(factor, factor))  # about their size, before they cancel
+            value = self._size(self.objective) if math.isfinite(self.objective) else terms
+            factor = repair.restored(factor, dual, precise=self.tol * min(value, terms) < FINE_TOL * terms)
         factor = repair.within_face(factor)
         size = float(np.square(factor).sum(axis=1).mean()) or repair.inner.typical_diagonal
         while (point := self._feasible(anchors, factor, dual, self._margin * size)) is not None:
