@@ -172,6 +172,34 @@ class Balancing:
         return variables * self._units, self._mapped(duals)  # the map is symmetric
 
 
+class Slacks:
+    """The t of |aᵀx| ≤ t, or of a maximum, replaced by the slack of its first row. A block SDP then has no free t."""
+
+    def __init__(self, given: ConicProgram) -> None:
+        cones, count = given.cones, len(given.cost)
+        scalars = given.matrix[cones.zeros : cones.linear]
+        rows, columns = _entry_rows(scalars), scalars.indices
+        uses = np.bincount(given.matrix.indices, minlength=count)
+        is_free = (uses <= 2) & (uses == np.bincount(columns, minlength=count))
+        is_free[columns[np.diff(scalars.indptr)[rows] == 1]] = False
+        is_alone = np.bincount(rows, is_free[columns])[rows] == 1
+        chosen = np.flatnonzero(is_free[columns] & is_alone & (np.abs(scalars.data) == 1))  # so that nothing rounds
+        chosen = chosen[np.unique(columns[chosen], return_index=True)[1]]
+        self.program, self._map, self._start = given, None, np.zeros(count)
+        if not len(chosen):
+            return
+        pivots = scalars.data[chosen], (columns[chosen], cones.zeros + rows[chosen])
+        solving = sparse.csr_array(pivots, shape=given.matrix.shape[::-1])
+        own = sparse.csr_array((scalars.data[chosen], (columns[chosen],) * 2), shape=(count, count))
+        self._map, self._start = sparse.eye_array(count) - solving @ given.matrix - own, solving @ given.rhs
+        matrix = sparse.csr_array(given.matrix @ self._map).sorted_indices()
+        constant = given.constant + given.cost @ self._start
+        self.program = ConicProgram(given.cost @ self._map, matrix, given.slack(self._start), cones, constant)
+
+    def restore(self, variables: Array, duals: Array) -> tuple[Array, Array]:
+        return variables if self._map is None else self._map @ variables + self._start, duals
+
+
 class Padding:
     """Solvers want a variable and a cone. This adds a variable between −1 and 1 that nothing else depends on."""
 

@@ -9,6 +9,7 @@ from sdplite.arrays import Array
 from sdplite.methods.scs_points import AIM, FINEST, SHORTEST_TIME, next_accuracy, scs_points
 from sdplite.problems.conic.blocks import with_short_cones
 from sdplite.problems.conic.forms import Form, InequalityForm, smaller_form
+from sdplite.problems.conic.presolve import Slacks
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
 from sdplite.problems.result import Status
 from sdplite.problems.sdp import join_blocks
@@ -16,6 +17,8 @@ from sdplite.solvers.run import Run
 from sdplite.solvers.sdp import solve_sdp
 
 OPPOSITE: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
+POLISHED = 1e-9  # without a `tol`: a gap at which residuals are below 10⁻⁸, as code written for Clarabel expects
+CANCELLATION = 100  # a misfit is often that much smaller than the constant that `Slacks` takes out of it
 WIDEST_USEFUL_GAP = 1.0  # a run that stalls with a narrower one has an inaccurate answer, and has not failed
 
 
@@ -63,19 +66,22 @@ class PosedFinder(Finder):
 
     method: Any
     options: dict[str, Any] = field(default_factory=dict)
-    _last: tuple[ConicProgram, Form, Array] | None = None
+    _last: tuple[ConicProgram, Form, Slacks, Array] | None = None
     name = "sdplite"
 
-    def pose(self, program: ConicProgram) -> tuple[Form, Array]:
-        """The form, and where the program's rows are in the form's own program."""
+    def pose(self, program: ConicProgram) -> tuple[Form, Slacks, Array]:
+        """The form, the change of variables before it, and where the program's rows are in the form's own program."""
         if self._last is None or self._last[0] is not program:
-            nested, rows = with_short_cones(program)
-            self._last = program, smaller_form(nested), rows
+            slacks = Slacks(program)
+            nested, rows = with_short_cones(slacks.program)
+            self._last = program, smaller_form(nested), slacks, rows
         return self._last[1:]
 
     def find(self, program: ConicProgram, accuracy: float, run: Run, start: ConicPoints | None = None) -> ConicPoints:
-        form, rows = self.pose(program)
+        form, slacks, rows = self.pose(program)
         sdp = form.sdp
+        if slacks.program.constant != program.constant and self.method in ("auto", "interior-point"):
+            accuracy = min(accuracy, max(accuracy / CANCELLATION, POLISHED))
         options = self.options | {
             "time_limit": max(run.seconds_left, SHORTEST_TIME),
             "max_iterations": run.max_iterations - run.iterations,
@@ -96,7 +102,7 @@ class PosedFinder(Finder):
 
         def restore(first: Array, second: Array) -> tuple[Array, Array]:
             variables, duals = form.points(second, first) if swapped else form.points(first, second)
-            return variables[: len(program.cost)], duals[rows]
+            return slacks.restore(variables[: len(program.cost)], duals[rows])
 
         return points.restored(restore, shape[::-1] if swapped else shape)
 

@@ -10,12 +10,11 @@ from sdplite.methods.scs_points import step_seconds
 from sdplite.problems.conic.forms import Form
 from sdplite.problems.errors import RefusalError, require_choice
 from sdplite.problems.kinds import MAX_MEMORY
-from sdplite.solvers.conic.finders import Finder, PosedFinder, SCSFinder
+from sdplite.solvers.conic.finders import POLISHED, Finder, PosedFinder, SCSFinder
 from sdplite.solvers.conic.search import CONVERGED, Search
 from sdplite.solvers.sdp import solve_sdp
 
 USUAL_TOL, CHEAP_TOL = 1e-5, 1e-4
-POLISHED = 1e-9  # without a `tol`: a gap at which residuals are below 10⁻⁸, as code written for Clarabel expects
 POLISHED_ROWS, POLISHING_STEPS = 1000, 2500  # SCS goes that far on small programs, if it gets there soon
 FIRST_ROUND = 10  # times tol: SCS's first accuracy, so that there are anchors and bounds early
 RESCUE_STEPS, RESCUE_SECONDS = 2500, 60  # that SCS gets after our own methods have stalled

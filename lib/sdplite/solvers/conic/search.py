@@ -197,7 +197,8 @@ class Search:
                 return
         if excess <= CLEARLY_INFEASIBLE and side.offer_anchor(point, on_a_face=True):
             return
-        if side is self.primal and excess <= CLEARLY_INFEASIBLE and self._solve_with_null_spaces(finder, ray):
+        may_have_a_face = side is self.primal and excess <= CLEARLY_INFEASIBLE and self.suspected is None
+        if may_have_a_face and self._solve_with_null_spaces(finder, ray):
             return
         # Points that a solver calls optimal outweigh a slight excess.
         if excess > (CLEARLY_INFEASIBLE if self.nearest.status in CONVERGED else NO_EXCESS):

@@ -9,8 +9,8 @@ import numpy as np
 from sdplite.arrays import Array
 from sdplite.problems.conic.program import ConicProgram
 from sdplite.problems.result import Certified, Result, Status, weakest
-from sdplite.solvers.conic.finders import WIDEST_USEFUL_GAP
-from sdplite.solvers.conic.plan import POLISHED, USUAL_TOL, follow_method
+from sdplite.solvers.conic.finders import POLISHED, WIDEST_USEFUL_GAP
+from sdplite.solvers.conic.plan import USUAL_TOL, follow_method
 from sdplite.solvers.conic.search import CONVERGED, RAYS, Search
 from sdplite.solvers.options import checked_run, require_moderate
 from sdplite.solvers.run import Progress
