@@ -54,7 +54,7 @@ def test_schur_matrix_is_the_dense_formula(sizes, densities, dense_from, monkeyp
 def test_threads_give_the_same_schur_matrix_to_the_last_bit(parts, monkeypatch):
     constraints, primal, inverse, expected = schur_case(SIZES["mixed"], (0.001, 0.02, 0.1))
     assemble, seen = SchurAssembly(Blocks(SIZES["mixed"], constraints).groups, constraints), []
-    alone = assemble(primal, inverse)
+    alone = assemble(primal, inverse).copy()
 
     def watched(*arguments):
         seen.append(arguments[-2])

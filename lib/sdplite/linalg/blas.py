@@ -1,12 +1,20 @@
 """Holding BLAS to one thread, for solves that may overlap."""
 
 import contextlib
+import functools
+import sys
 import threading
 from collections.abc import Iterator
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 _holder = threading.Lock()
+
+
+@functools.lru_cache(1)
+def _libraries(modules: int) -> ThreadpoolController:
+    """Finding them takes milliseconds, so it is done again only once the number of imported `modules` has changed."""
+    return ThreadpoolController()
 
 
 @contextlib.contextmanager
@@ -19,5 +27,5 @@ def one_blas_thread() -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         if _holder.acquire(blocking=False):
             stack.callback(_holder.release)
-            stack.enter_context(threadpool_limits(1, "blas"))
+            stack.enter_context(_libraries(len(sys.modules)).limit(limits=1, user_api="blas"))
         yield

@@ -1,11 +1,15 @@
 """The same SDP with its blocks put in order: full blocks first, and all scalars in one last, diagonal block."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from sdplite.arrays import Array
 from sdplite.problems.sdp import BlockSDP, block_starts, diagonal_places, entry_ends
+
+_known_orders: WeakKeyDictionary[BlockSDP, Array] = WeakKeyDictionary()  # one solve asks several times
 
 
 def _components(sdp: BlockSDP) -> Array:
@@ -15,7 +19,9 @@ def _components(sdp: BlockSDP) -> Array:
 
 def component_orders(sdp: BlockSDP) -> Array:
     """Of the blocks that splitting would leave. It forms none of them."""
-    return np.bincount(_components(sdp))
+    if sdp not in _known_orders:
+        _known_orders[sdp] = np.bincount(_components(sdp))
+    return _known_orders[sdp]
 
 
 class Regrouping:

@@ -14,6 +14,7 @@ DENSE = 0.25  # the share of a group's entries from which BLAS on dense constrai
 # Without a definite feasible X, some Mᵢᵢ cancels to nothing and its yᵢ would grow until Z⁻¹ is all rounding error.
 DAMPING = 1e-19  # of the size of Mᵢᵢ's terms; a constraint without such cancellation does not notice it
 WORK_PER_THREAD = 10**6  # pairs of a constraint and an entry: about a millisecond, which repays waking a thread
+LARGEST_REUSED = 2000  # up to this order, the system takes a good part of a step to hand out fresh memory for M
 LEAST_ROWS_PER_BATCH = 16  # of the kernel, so that each thread gets several
 
 
@@ -45,6 +46,7 @@ class SchurAssembly:
     def __init__(self, groups: list[Group], constraints: sparse.csr_array, stop: Stop = never) -> None:
         self.stop = stop
         self.size = size = constraints.shape[0]
+        self._reused = np.empty((size, size)) if size <= LARGEST_REUSED else None
         self.magnitudes = abs(constraints)
         self.dense: list[tuple[Group, Array]] = []
         sparse_groups = []
@@ -58,8 +60,11 @@ class SchurAssembly:
         self.batch_count = 0 if self.pieces is None else _batch_count(self.pieces, size)
 
     def __call__(self, primal: Array, inverse: Array) -> Array:
-        """M, of which only the lower triangle counts, from the flat X and Z⁻¹."""
-        schur = np.zeros((self.size, self.size))
+        """M, of which only the lower triangle counts, from the flat X and Z⁻¹. The next call may overwrite it."""
+        if (schur := self._reused) is None:
+            schur = np.zeros((self.size, self.size))
+        else:
+            schur.fill(0)
         if self.pieces is not None:
             self._add_sparse(self.pieces, primal, inverse, schur)
         for group, matrices in self.dense:
