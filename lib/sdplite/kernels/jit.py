@@ -17,8 +17,9 @@ if numba.config.DISABLE_JIT:
 
 def _compiler(**options: Any) -> Callable[[Function], Function]:
     def compile_lazily(function: Function) -> Function:
-        dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
-        dispatcher._cache = KernelCache(function)
+        dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+        if not options.get("no_cpython_wrapper"):
+            dispatcher._cache = KernelCache(function)
         return dispatcher
 
     return compile_lazily
@@ -28,4 +29,6 @@ def _compiler(**options: Any) -> Callable[[Function], Function]:
 kernel = _compiler(fastmath={"contract"})
 reducing_kernel = _compiler(fastmath={"contract", "reassoc", "nsz"})  # may reorder sums, to vectorise them
 inlined_kernel = _compiler(fastmath={"contract"}, inline="always")
+# Compiled once, however many kernels use it, and then copied into each. It cannot allocate, nor be called from Python.
+subroutine = _compiler(fastmath={"contract"}, forceinline=True, no_cpython_wrapper=True, _nrt=False)
 strict_kernel = _compiler(fastmath=False)  # every operation is rounded as written

@@ -1,19 +1,19 @@
 """Holding BLAS to one thread, for solves that may overlap."""
 
 import contextlib
-import functools
 import sys
 import threading
 from collections.abc import Iterator
+from functools import lru_cache
 
 from threadpoolctl import ThreadpoolController
 
 _holder = threading.Lock()
 
 
-@functools.lru_cache(1)
+@lru_cache(maxsize=1)
 def _libraries(modules: int) -> ThreadpoolController:
-    """Finding them takes milliseconds, so it is done again only once the number of imported `modules` has changed."""
+    """Searching for them takes as long as a small solve, so it is done again only after an import."""
     return ThreadpoolController()
 
 

@@ -12,9 +12,10 @@ from sdplite.arrays import Array
 from sdplite.linalg.elimination import Elimination
 from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.problems.sdp import split_blocks
-from sdplite.proofs.rounding import UNIT_ROUNDOFF, Enclosure, overestimate, root_exponents
+from sdplite.proofs.rounding import SAFETY, UNIT_ROUNDOFF, Enclosure, overestimate, root_exponents
 
 SPARE_ROUNDINGS = 8  # beside those of a row's sum: for the root, the division and lowering the diagonal
+WIDEST_SCALING = 1e280  # of a diagonal entry; beyond, the scaling itself could underflow unnoticed
 EXPECTED_GROWTH = 4  # of a factor's squared entries, through negative pivots; it is a first guess, which is checked
 
 
@@ -35,7 +36,7 @@ def proved_root(matrix: Array, margin: Array | float) -> Array | None:
     The matrix must be symmetric, and is overwritten.
     """
     diagonal = matrix.diagonal()
-    np.fill_diagonal(matrix, diagonal - (1.01 * margin + cholesky_allowance(diagonal)))
+    np.fill_diagonal(matrix, diagonal - (SAFETY * margin + cholesky_allowance(diagonal)))
     return _factorised(matrix)
 
 
@@ -54,7 +55,7 @@ def is_semidefinite(matrix: Enclosure) -> bool:
         middle, radius = middle[np.ix_(present, present)], radius[np.ix_(present, present)]
     if not len(middle):
         return True
-    if not (middle.diagonal().min() > 1e-280 and middle.diagonal().max() < 1e280):
+    if not (middle.diagonal().min() > 1 / WIDEST_SCALING and middle.diagonal().max() < WIDEST_SCALING):
         return False
     scale = np.ldexp(1.0, -root_exponents(middle.diagonal()))
     # The errors form a matrix that their row sums dominate.
@@ -116,15 +117,24 @@ def _bordered(matrix: SparseLowRank) -> tuple[Array, sparse.csr_array]:
     scale, coupling = np.ldexp(1.0, -root_exponents(sizes)), matrix.off_diagonal
     diagonal = matrix.diagonal * scale * scale
     values = coupling.data * scale[coupling.indices] * np.repeat(scale, np.diff(coupling.indptr))
-    coupling = sparse.csr_array((values, coupling.indices, coupling.indptr), coupling.shape)
     if not len(matrix.weights):
-        return diagonal, coupling
+        return diagonal, sparse.csr_array((values, coupling.indices, coupling.indptr), coupling.shape)
     vectors = matrix.vectors * scale[:, None]
     # A huge weight goes into a tiny corner, not into a long border, whose rounding errors would be huge too.
     exponents = np.minimum(root_exponents(matrix.weights), -root_exponents(np.square(vectors).sum(axis=0)))
-    border = sparse.csr_array(np.ldexp(vectors, exponents))
     corner = -1 / np.ldexp(matrix.weights, -2 * exponents)
-    return np.r_[diagonal, corner], sparse.block_array([[coupling, border], [border.T, None]], format="csr")
+    return np.concatenate([diagonal, corner]), _with_border(coupling, values, np.ldexp(vectors, exponents))
+
+
+def _with_border(pattern: sparse.csr_array, values: Array, border: Array) -> sparse.csr_array:
+    """[[A, B], [Bᵀ, 0]], where A has these values. SciPy's `block_array` would take longer than a small proof."""
+    order, width = border.shape
+    row_ends, own_columns = np.repeat(pattern.indptr[1:], width), np.arange(order, order + width)
+    data = np.insert(values, row_ends, border.ravel()), border.T.ravel()
+    indices = np.insert(pattern.indices, row_ends, np.tile(own_columns, order)), np.tile(np.arange(order), width)
+    starts = pattern.indptr + width * np.arange(order + 1)
+    indptr = starts, starts[-1] + order * np.arange(1, width + 1)
+    return sparse.csr_array(tuple(map(np.concatenate, (data, indices, indptr))), (order + width,) * 2)
 
 
 def _negative_squares(

@@ -11,7 +11,8 @@ from sdplite.repro.benchmarks.models_families import FAMILIES, kmeans, nearest_c
 
 SOLVERS = "sdplite", "SCS", "Clarabel"
 ENTRYWISE = [family.__name__ for family in list(FAMILIES)[:6]]
-BUILDING = 20  # seconds for making and compiling a model, beside a solver's limit
+# Seconds beside a solver's limit: for making and compiling a model, and for us perhaps for compiling kernels.
+BUILDING = {"sdplite": 60, "SCS": 3, "Clarabel": 3}
 QUICK = 1.0  # seconds: a shorter run is repeated, and the best time counts
 
 
@@ -51,7 +52,8 @@ def compare(sizes: int, seed: int, tol: float, limit: float) -> Iterator[dict[st
     for family, own_sizes in FAMILIES.items():
         for size in own_sizes[:sizes]:
             runs = {
-                name: within_limits(limit + BUILDING, timed, family, size, seed, name, tol, limit) for name in SOLVERS
+                name: within_limits(limit + BUILDING[name], timed, family, size, seed, name, tol, limit)
+                for name in SOLVERS
             }
             ours = runs.pop("sdplite") or {
                 "seconds": math.nan,
