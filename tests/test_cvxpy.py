@@ -389,7 +389,7 @@ def test_a_bisection_is_proved_though_every_feasible_matrix_is_singular(method):
 
 
 def test_a_large_matrix_with_few_constraints_goes_to_the_lagrangian():
-    problem = models_families.completion(100, 0)
-    problem.solve(solver=SDPLite(), max_memory=0.02)  # too little for the interior-point method
+    problem = models_families.completion(200, 0)
+    problem.solve(solver=SDPLite(), max_memory=0.05)  # too little for the interior-point method
     proved = problem.solver_stats.extra_stats
     assert (problem.status, proved["method"], proved["certified"]) == ("optimal", "lagrangian", "exact")

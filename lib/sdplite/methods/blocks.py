@@ -32,6 +32,10 @@ class BlockMethod(Method):
     def memory_for(self, sdp: BlockSDP) -> float:
         """`memory`, for a user's SDP as it is."""
 
+    def prefers_accuracy(self) -> bool:
+        """If `tol` cannot be proved: whether the most accurate points are wanted, and not those that prove most."""
+        return False
+
     def step_seconds_for(self, sdp: BlockSDP) -> float:
         return 0.0
 

@@ -126,10 +126,11 @@ class SDPRun:
             self._on_operator(method)
             return
         bounds = self._take(SDPBounds(self.sdp, self.tol, self.run, split=method.splits_blocks))
+        bounds.prefers_accuracy = method.prefers_accuracy()
         bounds.pursue(method)
         if not bounds.finished and self.run.ended_by is None and bounds.nearest is not None:
             self._anchor(bounds, *bounds.nearest)
-        if self.bounds is bounds:
+        if self.bounds is bounds and not bounds.prefers_accuracy:
             bounds.try_wider_gaps(method)
 
     def _anchor(self, dense: SDPBounds, primal: np.ndarray, multipliers: np.ndarray) -> None:

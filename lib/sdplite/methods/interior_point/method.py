@@ -67,9 +67,17 @@ def interior_point(problem: StandardForm, request: Request) -> Iterator[Candidat
 
 @dataclass(frozen=True)
 class InteriorPoint(BlockMethod):
-    """A primal-dual path-following method. A step costs the cube of the problem's size, but it takes few steps."""
+    """A primal-dual path-following method. A step costs the cube of the problem's size, but it takes few steps.
+
+    If `tol` cannot be proved, it gives the points that prove most, or with `accurate_points` the most accurate ones.
+    """
 
     name: ClassVar[str] = "interior-point"
+
+    accurate_points: bool = False
+
+    def prefers_accuracy(self) -> bool:
+        return self.accurate_points
 
     def default_tol(self, problem: Operator | BlockSDP) -> float:
         return getattr(problem, "customary_tol", self.tol)

@@ -33,6 +33,8 @@ class SDPBounds(Bounds):
     Beside the proved points it keeps the pair with the least DIMACS error, in case no proof closes.
     """
 
+    prefers_accuracy = False
+
     def __init__(self, sdp: BlockSDP, tol: float, run: Run, width: float = 0.0, split: bool = False) -> None:
         super().__init__(tol, run, sdp.zero_scale)
         self.users, self.sdp = sdp, (sdp := sdp.plain())
@@ -206,9 +208,10 @@ class SDPBounds(Bounds):
     def _settle_for_approximate(self) -> bool:
         """Take the pair of points that meets `tol` in its DIMACS errors and proves the most, if there is one.
 
-        An interval that some `tol` would call solved is never given up for that.
+        An interval that some `tol` would call solved is given up for that only if the method `prefers_accuracy`.
         """
-        _, primal, multipliers = self._nearest if self._nearest and self.gap >= 1 else (math.inf, None, None)
+        may_settle = self.gap >= 1 or self.prefers_accuracy
+        _, primal, multipliers = self._nearest if self._nearest and may_settle else (math.inf, None, None)
         lowers, uppers = (self.lower, Bound(-math.inf, primal, "no")), (self.upper, Bound(math.inf, multipliers, "no"))
         for lower, upper in itertools.product(lowers, uppers):
             if (

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sdplite.arrays import Array
+from sdplite.methods.interior_point.method import InteriorPoint
 from sdplite.methods.scs_points import AIM, FINEST, SHORTEST_TIME, next_accuracy, scs_points
 from sdplite.problems.conic.blocks import with_short_cones
 from sdplite.problems.conic.forms import Form, InequalityForm, smaller_form
@@ -18,7 +19,7 @@ from sdplite.solvers.sdp import solve_sdp
 
 OPPOSITE: dict[Status, Status] = {"infeasible": "unbounded", "unbounded": "infeasible"}
 POLISHED = 1e-9  # without a `tol`: a gap at which residuals are below 10⁻⁸, as code written for Clarabel expects
-CANCELLATION = 100  # a misfit is often that much smaller than the constant that `Slacks` takes out of it
+CANCELLATION = 1000  # a misfit may be that much smaller than the constant that `Slacks` takes out of it
 WIDEST_USEFUL_GAP = 1.0  # a run that stalls with a narrower one has an inaccurate answer, and has not failed
 
 
@@ -86,7 +87,9 @@ class PosedFinder(Finder):
             "time_limit": max(run.seconds_left, SHORTEST_TIME),
             "max_iterations": run.max_iterations - run.iterations,
         }
-        result = solve_sdp(sdp, method=self.method, tol=accuracy, progress=run.progress, **options)
+        # The search has anchors of its own, which do most with accurate points.
+        method = InteriorPoint(accurate_points=True) if self.method == "interior-point" else self.method
+        result = solve_sdp(sdp, method=method, tol=accuracy, progress=run.progress, **options)
 
         status, matrix, multipliers = result.status, result.Y, result.multipliers
         if status == "stalled" and result.gap < WIDEST_USEFUL_GAP:

@@ -19,7 +19,7 @@ POLISHED_ROWS, POLISHING_STEPS = 1000, 2500  # SCS goes that far on small progra
 FIRST_ROUND = 10  # times tol: SCS's first accuracy, so that there are anchors and bounds early
 RESCUE_STEPS, RESCUE_SECONDS = 2500, 60  # that SCS gets after our own methods have stalled
 
-# For `auto`. Seconds on one core, fitted to the benchmark's families; only their ratio matters.
+# For `auto`. Seconds on one core, fitted to the benchmark's families; mostly their ratio matters.
 SCHUR_SECONDS = 3e-10  # of an interior-point solve, per cube of its unknowns
 BLOCK_SECONDS = 1.5e-8  # and per cube of a matrix's order
 ROW_ENTRIES = 8  # a row outside matrices costs SCS as much as so many entries
@@ -28,6 +28,7 @@ FEWEST_STEPS = 200  # fewer seldom bring SCS to a proof
 ENTRYWISE_TRIAL = 600, 0.5  # below, that method takes a fraction of a second
 EQUATIONS_TRIAL = 2000, 0.2  # on these SCS is quick, as for theta, or hopeless, as for sums of squares
 LARGE_ORDER, FEW_CONSTRAINTS = 50, 0.15  # the latter per entry of the matrices
+QUICK = 2.0  # seconds: a share of less is too little for `lagrangian`
 SCHUR_BYTES = 24  # per square of the unknowns
 
 
@@ -56,6 +57,11 @@ def _suits_a_factor(form: Form) -> bool:
     return max(cones.semidefinite, default=0) >= LARGE_ORDER and form.unknowns <= FEW_CONSTRAINTS * entries
 
 
+def _dense_seconds(form: Form) -> float:
+    cubes = sum(float(order) ** 3 for order in form.program.cones.semidefinite)
+    return SCHUR_SECONDS * form.unknowns**3 + BLOCK_SECONDS * cubes
+
+
 def _scs_step_seconds(form: Form) -> float:
     cones = form.program.cones
     return step_seconds(cones.semidefinite, form.program.matrix.nnz + ROW_ENTRIES * cones.triangles[0])
@@ -64,8 +70,7 @@ def _scs_step_seconds(form: Form) -> float:
 def _steps_for_scs(form: Form) -> int:
     """The steps that SCS may try first, in a share of the interior-point method's time, or none."""
     from_unknowns, share = ENTRYWISE_TRIAL if _is_entrywise(form) else EQUATIONS_TRIAL
-    cubes = sum(float(order) ** 3 for order in form.program.cones.semidefinite)
-    steps = int(share * (SCHUR_SECONDS * form.unknowns**3 + BLOCK_SECONDS * cubes) / _scs_step_seconds(form))
+    steps = int(share * _dense_seconds(form) / _scs_step_seconds(form))
     return steps if steps >= FEWEST_STEPS and form.unknowns > from_unknowns else 0
 
 
@@ -80,7 +85,9 @@ def _follow_auto(search: Search, options: dict[str, Any], default_tol: bool) -> 
         return
     polish = default_tol and not _suits_a_factor(form)
     if _suits_a_factor(form):
-        finder.method = "auto"
+        may_be_maxcut = form.unknowns == sum(form.program.cones.semidefinite)
+        if may_be_maxcut or not fits or _dense_seconds(form) > QUICK:
+            finder.method = "auto"
     elif steps := _steps_for_scs(form):
         _follow_scs(search, False, steps)
         _follow_posed(search, finder, polish)
