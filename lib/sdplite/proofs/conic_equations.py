@@ -123,8 +123,10 @@ def _enclose_solution(matrix: sparse.csr_array, rhs: Array, point: Array, sizes:
             break
     if len(rhs) and not _solve_core(matrix, rhs, box, sizes):
         return None
-    for equations in reversed(rounds):  # a round's own unknowns are in no later round, nor in the core
-        _solve_for(*equations, box)
+    for columns, pivots, matrix, rhs in reversed(
+        rounds
+    ):  # a round's own unknowns are in no later round, nor in the core
+        _solve_for(columns, pivots, matrix, rhs, box)
     return box if np.isfinite(box).all() else None
 
 

@@ -133,5 +133,5 @@ class MatrixForm:
 
 
 def smaller_form(program: ConicProgram) -> Form:
-    forms: list[Form] = [InequalityForm(program), MatrixForm(program)]
+    forms: list[Form] = [MatrixForm(program), InequalityForm(program)]  # in a tie, a method sees the user's matrix
     return min(forms, key=lambda form: form.unknowns)

@@ -193,7 +193,7 @@ class Slacks:
         own = sparse.csr_array((scalars.data[chosen], (columns[chosen],) * 2), shape=(count, count))
         self._map, self._start = sparse.eye_array(count) - solving @ given.matrix - own, solving @ given.rhs
         matrix = sparse.csr_array(given.matrix @ self._map).sorted_indices()
-        constant = given.constant + given.cost @ self._start
+        constant = given.constant + float(given.cost @ self._start)
         self.program = ConicProgram(given.cost @ self._map, matrix, given.slack(self._start), cones, constant)
 
     def restore(self, variables: Array, duals: Array) -> tuple[Array, Array]:

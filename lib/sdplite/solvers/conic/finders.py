@@ -83,7 +83,7 @@ class PosedFinder(Finder):
         sdp = form.sdp
         if slacks.program.constant != program.constant and self.method in ("auto", "interior-point"):
             accuracy = min(accuracy, max(accuracy / CANCELLATION, POLISHED))
-        options = self.options | {
+        options: dict[str, Any] = self.options | {
             "time_limit": max(run.seconds_left, SHORTEST_TIME),
             "max_iterations": run.max_iterations - run.iterations,
         }
