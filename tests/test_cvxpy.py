@@ -296,6 +296,14 @@ def test_each_family_of_the_benchmark_is_proved(family):
     assert row["lower"] - 1e-6 * abs(expected) <= expected <= row["upper"] + 1e-6 * abs(expected)
 
 
+@pytest.mark.parametrize("peer", ["SCS", "Clarabel"])
+def test_the_benchmark_gets_an_answer_from_its_peers(peer):
+    """There a peer that raises an error would pass for one that ran out of memory."""
+    row = timed(models_families.community, 6, 0, peer, 1e-4, 60)
+    assert row["status"] == "optimal"
+    assert row["value"] == pytest.approx(models_families.community(6, 0).solve(solver=SDPLite()), rel=1e-3)
+
+
 def test_a_constraint_for_each_entry_goes_to_scs():
     problem = models_families.community(150, 0)
     problem.solve(solver=SDPLite())

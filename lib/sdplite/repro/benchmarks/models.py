@@ -35,7 +35,7 @@ def timed(
         for small in (kmeans, nearest_correlation):
             small(6, seed).solve(solver=solver)
         model, times = family(size, seed), list[float]()
-        data, chain, inverse = model.get_problem_data(solver)
+        data, chain, inverse = model.get_problem_data(solver, solver_opts=dict(options))
         while len(times) < 3 and sum(times) < QUICK:
             started = time.process_time()
             answer = chain.solve_via_data(model, data, solver_opts=dict(options))
