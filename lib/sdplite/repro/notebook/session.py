@@ -25,7 +25,7 @@ from sdplite.repro.engine.workers import available_cores, choose_workers
 from sdplite.repro.notebook import catalogue
 from sdplite.repro.notebook.claims import Claims
 from sdplite.repro.notebook.figures import png_bytes
-from sdplite.repro.notebook.findings import Finding, findings_frame
+from sdplite.repro.notebook.findings import Finding, errata_frame, findings_frame
 from sdplite.repro.notebook.folders import (
     FRESH_SINCE,
     PROGRESS_FILE,
@@ -97,18 +97,23 @@ class Session:
             f"{name} = {as_text(value)}" for name, value in values.items() if value != self.paper.settings[name]
         )
 
-    def finding(self, name: str, evidence: str, settings: Sequence[str] = ()) -> Finding:
+    def finding(self, name: str, evidence: str, settings: Sequence[str] = (), scope: str = "") -> Finding:
         """Open a finding. `evidence` names the exhibits or experiments that support it.
 
-        It passes no verdict if one of the `settings` that it rests on was changed.
+        It passes no verdict if one of the `settings` that it rests on was changed. `scope` says on which problems and
+        settings it was tried, in the few words that stand beside its verdict in the report.
         """
         changed = self.changed(*settings) if settings else ""
         excuse = f"the paper's settings were changed ({changed})" if changed else ""
-        self.findings[name] = Finding(self.claims, name, evidence, excuse)
+        self.findings[name] = Finding(self.claims, name, evidence, excuse, scope)
         return self.findings[name]
 
     def pick(self, quick: Choice, paper: Choice) -> Choice:
         return quick if self.options.profile == "quick" else paper
+
+    def seeds(self, quick: int, paper: int) -> range:
+        """So many seeds. The first is the parameter `seed`, whose runs the exhibits show."""
+        return range(self.options.seed, self.options.seed + self.pick(quick, paper))
 
     def run(self, jobs: Mapping[Name, Job]) -> dict[Name, Record]:
         return self.runner.run(jobs)
@@ -170,6 +175,8 @@ class Session:
         self.folder.write("claims.csv", to_csv(claims))
         findings = findings_frame(list(self.findings.values()))
         self.folder.write("findings.csv", to_csv(findings))
+        if len(errata := errata_frame(list(self.findings.values()))):
+            self.folder.write("errata.csv", to_csv(errata))
         settings = {name: value for name, value in options.items() if name not in ("output_dir", "store", "scheduler")}
         manifest = {
             "notebook": self.notebook,
@@ -178,6 +185,9 @@ class Session:
         }
         manifest |= {"workers": "Dask" if options["scheduler"] else self.workers, "threads_per_run": 1}
         manifest |= {"seconds": round(time.time() - self.started, 1), "exhibits": self.exhibits}
+        manifest |= {"scopes": {name: finding.scope for name, finding in self.findings.items() if finding.scope}}
         self.folder.finish(manifest | self.guests.provenance())
-        show(findings)
-        show(claims)
+        for title, frame in {"Findings": findings, "Errata": errata, "Claims": claims}.items():
+            if len(frame):
+                _say(f"<b>{title}</b>")
+                show(frame)

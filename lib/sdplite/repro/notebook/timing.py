@@ -3,10 +3,11 @@
 import itertools
 import statistics
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from typing import TypeVar
 
 Step = TypeVar("Step")
+Name = TypeVar("Name", bound=Hashable)
 TURNS, STEPS_PER_TURN = 11, 16
 
 
@@ -30,3 +31,30 @@ def own_share(alone: Iterator[float], together: Iterator[float]) -> float:
         if len(own) == len(shared) == STEPS_PER_TURN and shared[-1] > shared[0]:
             ratios.append((own[-1] - own[0]) / (shared[-1] - shared[0]))
     return statistics.median(ratios) if ratios else 1.0
+
+
+def timings(tasks: Mapping[Name, Callable[[], object]], repeats: int = 5) -> dict[Name, list[float]]:
+    """The processor seconds of each call of each task. They take turns, so a busy spell slows all alike.
+
+    A first call, which may compile, is not counted.
+    """
+    seconds: dict[Name, list[float]] = {name: [] for name in tasks}
+    for _ in range(repeats + 1):
+        for name, task in tasks.items():
+            started = time.thread_time()
+            task()
+            seconds[name].append(time.thread_time() - started)
+    return {name: each[1:] for name, each in seconds.items()}
+
+
+def step_costs(runs: Mapping[Name, Iterator[object]], steps: int = STEPS_PER_TURN) -> dict[Name, float]:
+    """The median seconds of a step of each run, timed so many `steps` at a turn. The runs must not end meanwhile.
+
+    A figure whose time is steps × cost charges equal work equally, whatever else the machine did during the long run.
+    """
+
+    def turn(run: Iterator[object]) -> Callable[[], object]:
+        return lambda: [next(run) for _ in range(steps)]
+
+    turns = timings({name: turn(run) for name, run in runs.items()}, TURNS)
+    return {name: statistics.median(seconds) / steps for name, seconds in turns.items()}
