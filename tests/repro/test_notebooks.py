@@ -6,11 +6,13 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import unquote
 
 import nbformat
 import numpy as np
 import pandas as pd
 import pytest
+from bs4 import BeautifulSoup
 from sdplite import InputError
 from sdplite.cli import main
 from sdplite.repro.engine.store import Store
@@ -21,6 +23,7 @@ from sdplite.repro.notebook.tables import published
 from sdplite.repro.notebook.traces import COLUMNS, trace_frame
 from sdplite.repro.report import driver
 from sdplite.repro.report.exhibits import view_of
+from sdplite.repro.report.notebook_page import notebook_page
 from sdplite.repro.report.outputs import finished_outputs
 
 ODD_NAME = "=_a<b>$x_1$&.txt"
@@ -49,6 +52,20 @@ def test_notebook_imports_only_public_names_and_its_papers_toolkit(name):
     for node in ours:
         assert node.module in allowed
         assert {alias.name for alias in node.names} <= set(importlib.import_module(node.module).__all__)
+
+
+@pytest.mark.parametrize("name", papers())
+def test_notebook_has_contents_three_parts_a_folded_set_up_and_exercises(name):
+    notebook = nbformat.read(driver.notebook_path(name), 4)
+    page = BeautifulSoup(notebook_page(notebook, {}, {}), "html.parser")
+    parts = page.select("h2")
+    assert [part.text for part in parts] == ["The lesson", "The reproduction", "The audit"]
+    assert {f"#{part['id']}" for part in parts} <= {link["href"] for link in parts[0].find_all_previous("a")}
+    for link in page.select("a[href^='#']"):
+        assert len(page.find_all(id=unquote(link["href"][1:]))) == 1, link
+    assert all(code.find_parent("details") for code in parts[0].find_all_previous(class_="highlight"))
+    answers = [title for title in page.select("summary") if title.text.startswith("Answer")]
+    assert len(answers) == len(page.find_all("strong", string=re.compile(r"^Exercise \d"))) >= 3
 
 
 def test_parameters_get_their_types():
@@ -116,11 +133,19 @@ def test_every_exhibit_is_written(name, output):
     expected |= {"notebook.html"}
     if name != "homotopy_2022":  # its printed Table 2 has no G14
         expected |= {"ours-against-published.svg"}
-    assert files == expected | {"claims.csv", "findings.csv", "executed.ipynb", "provenance.json"}
+    assert files == expected | {"claims.csv", "findings.csv", "errata.csv", "executed.ipynb", "provenance.json"}
     claims = pd.read_csv(output / name / "claims.csv")
-    assert list(claims) == ["exhibit", "claim", "published", "ours", "tolerance", "verdict", "reason", "finding"]
+    assert " ".join(claims) == "exhibit claim published ours tolerance verdict reason finding seeds"
     assert set(claims["verdict"]) <= set(VERDICTS)
     assert claims.loc[claims["verdict"] != "reproduced", "reason"].notna().all()
+
+
+@pytest.mark.parametrize("name", EXHIBITS)
+def test_every_finding_that_holds_shows_a_control_that_fails(name, output):
+    findings = finished_outputs(output)[name].findings
+    assert " ".join(findings) == "finding conclusion summary evidence claims control"
+    agreeing = findings[findings["conclusion"].isin(["holds", "unstated setting"])]
+    assert agreeing.loc[~agreeing["control"].str.contains(": fails"), "finding"].tolist() == []
 
 
 @pytest.mark.parametrize(

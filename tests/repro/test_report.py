@@ -41,26 +41,32 @@ def write_notebook(folder, prose="# A title\n\nSo $x^2$.", ended="2030-01-01T00:
     nbformat.write(notebook, folder / "executed.ipynb")
 
 
-def write_paper(root, reused=0, fresh=False, more_rows=0):
-    """theta1 agrees, theta2 is our mismatch, and mcp100 is the paper's error."""
+def write_paper(root, reused=0, fresh=False, more_rows=0, audited=False):
+    """Unless `audited`, it has no controls, scopes or errata, as in earlier releases.
+
+    theta1 agrees, theta2 is our mismatch, and mcp100 is the paper's error."""
     rows = [("theta1", -23.01, -23), ("theta2", -30, -32.88), ("mcp100", -226, -262), (ODD, 1, None)]
     rows[:0] = [(f"mine{number}", 1, None) for number in range(more_rows)]
     table = pd.DataFrame(rows, columns=["problem", "proposed_value", "published_proposed_value"])
     table = table.assign(N=5, M=6, ibu_value=-1, published_ibu_value=-2, status="solved", only_in_the_csv=7)
-    claims = Claims()
+    claims = Claims(name=FINDINGS[0][0])
     for name, ours, theirs in rows[more_rows:-1]:
         claims.number(
-            "table-1", f"{name}: value", theirs, ours, plus=0.055, place="Table 1" if name == "mcp100" else ""
+            "table-1", f"{name}: value", theirs, [ours] * 3, plus=0.055, place="Table 1" if name == "mcp100" else ""
         )
     folder = OutputFolder(root / "dd_sdd")
     folder.write("table-1.csv", table.to_csv(index=False))
     folder.write("table-1.tex", "")
     folder.write("claims.csv", claims.frame().to_csv(index=False))
     findings = pd.DataFrame(FINDINGS, columns=["finding", "conclusion", "summary", "evidence", "claims"])
+    if audited:
+        findings = findings.assign(conclusion=["inconclusive", "holds", "paper error"], control=f"{ODD}: fails")
+        folder.write("errata.csv", f"place,as_printed,corrected,consequence,checked_by\n(5.1),min,max,{ODD},reading\n")
     folder.write("findings.csv", findings.to_csv(index=False))
     machine = {"date": "2030-01-01T00:00:00+00:00", "commit": "abc", "cpu": "a CPU", "workers": 1, "seconds": 450}
     exhibits = {"table-1": {"caption": "Values.", "cut": "", "runs_computed": 1, "runs_reused": reused}}
     parameters = {"profile": "paper", "seed": 0, "fresh": fresh}
+    machine |= {"scopes": {name: f"on {ODD}" for name, *_ in FINDINGS}} if audited else {}
     folder.finish(machine | {"packages": {"sdplite": "0"}, "parameters": parameters, "exhibits": exhibits})
     write_notebook(folder.path)
 
@@ -84,10 +90,34 @@ def test_the_first_screen_answers_for_every_paper(tmp_path):
     assert "**Held:** Without centering" in (tmp_path / "README.md").read_text(encoding="utf-8").partition("\n## ")[0]
 
 
+def test_a_referee_sees_scopes_controls_seeds_and_errata(tmp_path):
+    write_paper(tmp_path, audited=True)
+    page = built(tmp_path)
+    card = page.select(".answers section")[2]
+    assert (card.dt.text, card.dd.small.text, "1 inconclusive" in card.text) == ("inconclusive", f"(on {ODD})", True)
+    small_print = page.find(string="Inconclusive (1)").find_next("small").text
+    assert f"over up to 3 seeds. Control: {ODD}: fails." in small_print
+    assert [cell.text for cell in page.find(id="dd_sdd-errata").find_next("tbody")("td")][1:4] == ["min", "max", ODD]
+    assert (page.text.count("not their pictures"), page.select("script")) == (1, [])
+
+
+def test_a_page_folds_what_jupyter_folds():
+    def cell(source, **metadata):
+        printed = nbformat.v4.new_output("stream", text=f"from {source}")
+        return nbformat.v4.new_code_cell(f"# {source}\n1", metadata=metadata, outputs=[printed])
+
+    folded = {"jupyter": {"source_hidden": True}}
+    cells = [cell("plain"), cell("<Set-up>", **folded), cell("Answer 1", tags=["answer"], **folded)]
+    page = BeautifulSoup(notebook_page(nbformat.v4.new_notebook(cells=cells), {}, {}), "html.parser")
+    assert [title.text for title in page.select("details:not([open]) > summary")] == ["<Set-up>", "Answer 1"]
+    assert [output.text for output in page.select("details .output")] == ["from Answer 1"]
+
+
 @pytest.mark.parametrize(
     ("conclusions", "expected"),
     [(["unstated setting", "holds"], "held if adjusted"), (["unstated setting", "open"], "not reproduced"),
-     (["paper error"], "paper error"), (["paper error", "holds"], "partly held"), (["not comparable"], "not judged")],
+     (["paper error"], "paper error"), (["paper error", "holds"], "partly held"), (["not comparable"], "not judged"),
+     (["inconclusive", "holds"], "partly held"), (["inconclusive", "open"], "not reproduced")],
 )  # fmt: skip
 def test_only_findings_that_hold_make_a_statement_hold(conclusions, expected):
     assert verdict(conclusions) == expected
@@ -145,7 +175,7 @@ def test_a_folder_of_release_0_1_shows_its_claims(tmp_path):
     del manifest["files"]
     (folder / "provenance.json").write_text(json.dumps(manifest))
     (folder / "findings.csv").unlink()
-    pd.read_csv(folder / "claims.csv").drop(columns="finding").to_csv(folder / "claims.csv", index=False)
+    pd.read_csv(folder / "claims.csv").drop(columns=["finding", "seeds"]).to_csv(folder / "claims.csv", index=False)
     page = built(tmp_path)
     assert "Of its 3 claims, 1 are reproduced" in page.select(".answers section")[2].text
     assert page.select(".differs")

@@ -160,10 +160,13 @@ class Finding(Claims):
             reports.append(f"{wrong}: {fate} ({counts})" if counts else f"{wrong}: {fate}")
         return "; ".join(reports)
 
-    def _why_inconclusive(self) -> str:
-        if self._uncontrolled() != "inconclusive":
-            passing = " and ".join(f"“{wrong}”" for wrong, fate in self._fates().items() if fate == "passes too")
-            return f"Our runs agree with the paper, but so does the control {passing}, so this test shows nothing."
+    def _voiding_controls(self) -> str:
+        if self._uncontrolled() not in NEED_A_CONTROL:
+            return ""
+        passing = " and ".join(f"“{wrong}”" for wrong, fate in self._fates().items() if fate == "passes too")
+        return f"Our runs agree with the paper, but so does the control {passing}, so this test shows nothing."
+
+    def _why_undecided(self) -> str:
         if not self._cells.empty:
             return "Whether enough cells match the paper's depends on the seed."
         undecided = [f"“{claim.claim}”: {claim.ours}" for claim in self._judged if claim.verdict == "inconclusive"]
@@ -178,7 +181,7 @@ class Finding(Claims):
         if conclusion == "not comparable":
             return text or "The profile or the parameters cut these runs, or the paper's instances are not at hand."
         if conclusion == "inconclusive":
-            text = text or self._why_inconclusive()
+            text = f"{text} {self._voiding_controls()}".strip() or self._why_undecided()
         if not text:
             raise ValueError(f"the finding {self.name!r} has no summary for its conclusion, {conclusion!r}")
         return text if self._cells.empty else f"{text} {self._cell_counts()}"

@@ -1,7 +1,7 @@
 """Whether a paper's claims held, in words. Everything here follows from its findings."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -15,19 +15,24 @@ GROUPS = {
     "What holds": ("holds",),
     "Errors in the paper": ("paper error",),
     "Our mismatches": ("unstated setting", "open"),
+    "Inconclusive": ("inconclusive",),
     "Not comparable": ("not comparable",),
 }
 
 
 @dataclass(frozen=True)
 class Answer:
-    """A paper's place on the first screen. `verdicts` has one for each of its main statements."""
+    """A paper's place on the first screen. For each of its main statements, a verdict and where it was tried."""
 
     name: str
     title: str
     claim: str
     verdicts: dict[str, str]
     counts: str
+    scopes: dict[str, str] = field(default_factory=dict)
+
+    def scope(self, statement: str) -> str:
+        return f"({self.scopes[statement]})" if self.scopes.get(statement) else ""
 
 
 def verdict(conclusions: Iterable[str]) -> str:
@@ -45,6 +50,8 @@ def verdict(conclusions: Iterable[str]) -> str:
         return "held if adjusted"
     if "holds" in judged:
         return "partly held"
+    if judged <= {"inconclusive", "unstated setting"}:
+        return "inconclusive"
     return "paper error" if judged == {"paper error"} else "not reproduced"
 
 
@@ -54,11 +61,12 @@ def _counted(number: int, one: str, many: str) -> str:
 
 def _finding_counts(findings: pd.DataFrame) -> str:
     counts = count_conclusions(findings)
-    holding, errors, mismatches, rest = (sum(counts[name] for name in names) for names in GROUPS.values())
+    holding, errors, mismatches, undecided, rest = (sum(counts[name] for name in names) for names in GROUPS.values())
     return (
         f"{_counted(len(findings), 'finding', 'findings')}: {_counted(holding, 'holds', 'hold')}, "
         f"{_counted(errors, 'error', 'errors')} in the paper, {_counted(mismatches, 'mismatch', 'mismatches')} of ours"
         + (f" ({counts['open']} unexplained)" if counts["open"] else "")
+        + (f", {undecided} inconclusive" if undecided else "")
         + f", {rest} not comparable."
     )
 
@@ -73,14 +81,18 @@ def _claim_counts(claims: pd.DataFrame) -> str:
     )
 
 
+def _scope(findings: pd.DataFrame, scopes: Mapping[str, str]) -> str:
+    judged = findings.loc[findings["conclusion"] != "not comparable", "finding"]
+    return "; ".join(dict.fromkeys(scopes[name] for name in judged if name in scopes))
+
+
 def answer(name: str, title: str, synopsis: Synopsis, output: Output | None) -> Answer:
     if output is None:
         return Answer(name, title, synopsis.claim, {}, "Its notebook was not run, or did not finish.")
     findings = output.findings
     if output.predates_findings:
         return Answer(name, title, synopsis.claim, {}, _claim_counts(output.claims))
-    verdicts = {
-        statement: verdict(findings.loc[findings["finding"].str.match(names), "conclusion"])
-        for statement, names in synopsis.statements.items()
-    }
-    return Answer(name, title, synopsis.claim, verdicts, _finding_counts(findings))
+    tests = {words: findings[findings["finding"].str.match(names)] for words, names in synopsis.statements.items()}
+    verdicts = {words: verdict(own["conclusion"]) for words, own in tests.items()}
+    scopes = {words: _scope(own, output.manifest.get("scopes", {})) for words, own in tests.items()}
+    return Answer(name, title, synopsis.claim, verdicts, _finding_counts(findings), scopes)

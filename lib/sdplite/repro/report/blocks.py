@@ -136,7 +136,8 @@ class Answers:
     def html(self) -> str:
         def card(answer: Answer) -> str:
             verdicts = "".join(
-                f'<dt class="{verdict.replace(" ", "-")}">{verdict}</dt><dd>{escape(statement)}</dd>'
+                f'<dt class="{verdict.replace(" ", "-")}">{verdict}</dt>'
+                f"<dd>{escape(statement)} <small>{escape(answer.scope(statement))}</small></dd>"
                 for statement, verdict in answer.verdicts.items()
             )
             return (
@@ -149,7 +150,8 @@ class Answers:
     def markdown(self) -> str:
         def row(answer: Answer) -> str:
             verdicts = (
-                f"**{verdict.capitalize()}:** {markdown_text(text)}." for text, verdict in answer.verdicts.items()
+                f"**{verdict.capitalize()}:** {markdown_text(f'{text} {answer.scope(text)}'.strip())}."
+                for text, verdict in answer.verdicts.items()
             )
             paper = f"[{markdown_text(answer.title)}](#{answer.name})<br>{markdown_text(answer.claim)}"
             return f"| {paper} | {'<br>'.join([*verdicts, markdown_text(answer.counts)])} |"

@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from sdplite.repro.notebook.catalogue import EXTRAS, papers
 from sdplite.repro.notebook.folders import MANIFEST, read_manifest
 from sdplite.repro.report.answers import GROUPS, answer
-from sdplite.repro.report.blocks import Answers, Block, Heading, Items, Paragraph, Picture
+from sdplite.repro.report.blocks import Answers, Block, Cell, Heading, Items, Paragraph, Picture, ShownTable
 from sdplite.repro.report.exhibits import narrow_table
 from sdplite.repro.report.origin import provenance_table, scale_and_time
 from sdplite.repro.report.outputs import EXECUTED, Output
@@ -23,6 +24,15 @@ FINDINGS_LEGEND = (
     "adjusted”), or it is unexplained (“not reproduced”). A finding is not comparable if the paper's instance or "
     "setting is unavailable, or the profile cut the runs."
 )
+CONTROLS_LEGEND = (
+    "A control is something wrong, such as no steps at all, that the same code judges. If it passes too, or if the "
+    "outcome changes with the seed or the clock's noise, the finding is inconclusive."
+)
+NO_PICTURES = (
+    "Our copies of the papers have the figures' captions, but not their pictures. So our figures follow the captions, "
+    "and are judged only by what the text says of them."
+)
+ERRATA_HEADINGS = ["place", "as printed", "corrected", "consequence", "checked by"]
 LEGEND = (
     "In the tables our number comes first, and the paper's follows in brackets. A cell with ≠ is outside its "
     "tolerance, and one with † is an error in the paper. A long table shows a spread of its rows, about half of them "
@@ -44,8 +54,28 @@ class Made:
         return {"Read the notebook": f"{name}/{self.pages[name][0].name}", EXECUTED: f"{name}/{EXECUTED}"}
 
 
+def _small_print(finding: Any, output: Output) -> str:
+    """What a referee asks of a finding: where it was tried, over how many seeds, and against which control."""
+    seeds = output.claims.loc[output.claims["finding"] == finding.finding, "seeds"] if "seeds" in output.claims else []
+    most_seeds = max(map(int, seeds), default=1)
+    facts = {
+        "Scope": output.manifest.get("scopes", {}).get(finding.finding),
+        "Evidence": finding.evidence,
+        "Claims": f"{finding.claims}, over up to {most_seeds} seeds" if most_seeds > 1 else finding.claims,
+        "Control": finding.control,
+    }
+    return MISMATCHES.get(finding.conclusion, "") + " ".join(f"{name}: {fact}." for name, fact in facts.items() if fact)
+
+
+def _errata(name: str, output: Output) -> Iterator[Block]:
+    if len(output.errata):
+        yield Heading(3, f"Errata ({len(output.errata)})", f"{name}-errata")
+        yield ShownTable(ERRATA_HEADINGS, [list(map(Cell, row)) for row in output.errata.itertuples(index=False)])
+
+
 def _findings(name: str, output: Output, made: Made) -> Iterator[Block]:
     files = ["claims.csv"] if output.predates_findings else ["findings.csv", "claims.csv"]
+    files += ["errata.csv"] if len(output.errata) else []
     links = made.notebook_links(name) | {"Tables and figures": f"#{name}-exhibits"}
     yield Paragraph("", links | {file: f"{name}/{file}" for file in files})
     if chosen := output.manifest["parameters"].get("exhibits"):
@@ -58,16 +88,13 @@ def _findings(name: str, output: Output, made: Made) -> Iterator[Block]:
         )
     for group, conclusions in GROUPS.items():
         items = [
-            (
-                row.finding,
-                row.summary,
-                f"{MISMATCHES.get(row.conclusion, '')}Evidence: {row.evidence}. Claims: {row.claims}.",
-            )
+            (row.finding, row.summary, _small_print(row, output))
             for row in output.findings[output.findings["conclusion"].isin(conclusions)].itertuples()
         ]
         if items:
             yield Heading(3, f"{group} ({len(items)})")
             yield Items(items)
+    yield from _errata(name, output)
     if name in made.plots:
         path, caption = made.plots[name]
         yield Picture(path, caption)
@@ -106,7 +133,7 @@ def contents(root: Path, outputs: Mapping[str, Output], made: Made) -> Iterator[
     extras = list(_extras(root, made))
     parts = {"Tables and figures": outputs, "More notebooks": extras, "Provenance": outputs}
     yield Paragraph("", {title: f"#{title.split()[0].lower()}" for title, present in parts.items() if present})
-    yield Paragraph(FINDINGS_LEGEND)
+    yield from map(Paragraph, (NO_PICTURES, FINDINGS_LEGEND, CONTROLS_LEGEND))
     for name, paper in papers().items():
         yield Heading(2, paper.title, name)
         yield Paragraph(f"The paper's claim: {paper.synopsis.claim}")

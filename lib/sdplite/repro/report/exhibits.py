@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sdplite.repro.notebook.guests import GUEST_COLUMN
-from sdplite.repro.notebook.synopsis import Column, View
+from sdplite.repro.notebook.synopsis import Column, Tolerance, View
 from sdplite.repro.notebook.tables import cell_text
 from sdplite.repro.report.blocks import DIFFERS, PAPER_ERROR, Cell, ShownTable
 from sdplite.repro.report.outputs import Output
@@ -80,10 +80,18 @@ def _sample(rows: list[list[Cell]]) -> list[int]:
     return sorted(chosen)
 
 
+def _in_words(tolerance: Tolerance, column: Column) -> str:
+    """An absolute amount in a column of percentages is in points."""
+    in_points = "%" in column.heading and tolerance.plus and not tolerance.rel and tolerance.factor == 1
+    return (
+        str(tolerance).replace(f"{tolerance.plus:g}", f"{tolerance.plus:g} points", 1) if in_points else str(tolerance)
+    )
+
+
 def _tolerances(columns: list[Column]) -> str:
     headings: dict[str, list[str]] = {}
     for column in columns:
-        headings.setdefault(", ".join(map(str, column.tolerances)), []).append(column.heading)
+        headings.setdefault(", ".join(_in_words(each, column) for each in column.tolerances), []).append(column.heading)
     if len(headings) == 1:
         return f"Tolerance: {next(iter(headings))}."
     return "Tolerances: " + "; ".join(f"{size} on {', '.join(names)}" for size, names in headings.items()) + "."

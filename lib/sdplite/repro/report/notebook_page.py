@@ -34,11 +34,28 @@ def _output(output: NotebookNode, pages: Mapping[str, str]) -> str:
     return f"<pre>{escape(_COLOUR_CODES.sub('', output.get('text') or data.get('text/plain', '')))}</pre>"
 
 
+def _folded(title: str, content: str) -> str:
+    return f"<details><summary>{escape(title)}</summary>{content}</details>"
+
+
 def _cell(cell: NotebookNode, pages: Mapping[str, str]) -> str:
+    """A cell that JupyterLab folds shows only its first line here too. An answer's output is folded with it."""
     if cell.cell_type == "markdown":
-        return prose_html(cell.source, pages, cell.get("attachments"))
-    outputs = (f'<div class="output">{_output(output, pages)}</div>' for output in cell.get("outputs", ()))
-    return highlight(cell.source, PythonLexer(), HtmlFormatter()) + "".join(outputs)
+        source = prose_html(cell.source, pages, cell.get("attachments"))
+    else:
+        source = highlight(cell.source, PythonLexer(), HtmlFormatter())
+    outputs = "".join(f'<div class="output">{_output(output, pages)}</div>' for output in cell.get("outputs", ()))
+    folds, tags = cell.metadata.get("jupyter", {}), cell.metadata.get("tags", ())
+    if "injected-parameters" in tags:
+        return _folded("What this run was given", source + outputs)
+    if not folds.get("source_hidden"):
+        return source + outputs
+    title = cell.source.strip().partition("\n")[0].strip("#* ")
+    return (
+        _folded(title, source + outputs)
+        if "answer" in tags or folds.get("outputs_hidden")
+        else _folded(title, source) + outputs
+    )
 
 
 def title_of(notebook: NotebookNode) -> str:

@@ -35,6 +35,11 @@ class Output:
         return "findings.csv" not in self.manifest.get("files", ())
 
     @cached_property
+    def errata(self) -> pd.DataFrame:
+        listed = "errata.csv" in self.manifest.get("files", ())
+        return _as_text(self.folder / "errata.csv") if listed else pd.DataFrame()
+
+    @cached_property
     def tables(self) -> dict[int, pd.DataFrame]:
         names = (name for name in self.manifest["exhibits"] if name.startswith("table"))
         return {int(name.partition("-")[2]): _exhibit_table(self.folder / f"{name}.csv") for name in names}
@@ -60,6 +65,8 @@ def _exhibit_table(path: Path) -> pd.DataFrame:
 def read_output(folder: Path, manifest: dict[str, Any]) -> Output:
     has_findings = "findings.csv" in manifest.get("files", ())
     findings = _as_text(folder / "findings.csv") if has_findings else pd.DataFrame(columns=FINDING_COLUMNS)
+    if "control" not in findings:  # an earlier release wrote it
+        findings["control"] = ""
     return Output(folder, manifest, _as_text(folder / "claims.csv"), findings)
 
 
