@@ -14,6 +14,7 @@ from sdplite.lab import experiment
 from sdplite.repro.engine.keys import digest_of
 from sdplite.repro.engine.runner import Runner
 from sdplite.repro.engine.store import Store
+from sdplite.repro.engine.user_files import is_users
 from sdplite.repro.engine.workers import LocalWorkers
 
 FILES = {
@@ -137,6 +138,11 @@ def test_code_travels_and_a_crash_costs_only_its_own_run(folder, caplog):
         "error": "ZeroDivisionError",
     }
     assert "cannot be sent" in caplog.text
+
+
+def test_a_package_from_another_environment_is_not_the_users_code(tmp_path):
+    files = [tmp_path / "lib" / "site-packages" / "numpy" / "__init__.py", tmp_path / "mine.py"]
+    assert [is_users({"__name__": "name", "__file__": str(file)}) for file in files] == [False, True]
 
 
 def test_a_script_needs_no_main_guard_and_reuses_its_runs(folder):

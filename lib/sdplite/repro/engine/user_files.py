@@ -24,7 +24,10 @@ def is_ours(module: str | None) -> bool:
 
 @cache
 def _is_installed(file: str | Path) -> bool:
-    return any(Path(file).resolve().is_relative_to(Path(library).resolve()) for library in _LIBRARIES)
+    """A cluster's modules, Spack and Nix put packages outside this Python's own folders, under the usual names."""
+    path = Path(file).resolve()
+    is_elsewhere = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return is_elsewhere or any(path.is_relative_to(Path(library).resolve()) for library in _LIBRARIES)
 
 
 def is_users(namespace: dict[str, Any]) -> bool:
