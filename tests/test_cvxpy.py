@@ -378,3 +378,18 @@ def test_a_perfect_fit_is_optimal():
     problem = cp.Problem(cp.Minimize(cp.norm(rows @ x - rows @ rng.standard_normal(5))))
     problem.solve(solver=SDPLite())
     assert problem.status == "optimal" and interval(problem) == pytest.approx((0, 0), abs=1e-6)
+
+
+@pytest.mark.parametrize("method", ["auto", "clarabel"])
+def test_a_bisection_is_proved_though_every_feasible_matrix_is_singular(method):
+    X, laplacian = cp.Variable((8, 8), PSD=True), nx.laplacian_matrix(nx.cycle_graph(8)).toarray()
+    problem = cp.Problem(cp.Minimize(cp.trace(laplacian @ X)), [cp.diag(X) == 1, cp.sum(X) == 0])
+    problem.solve(solver=SDPLite(method))
+    assert problem.status == "optimal" and interval(problem)[0] <= 8 * (2 - 2**0.5) <= interval(problem)[1]
+
+
+def test_a_large_matrix_with_few_constraints_goes_to_the_lagrangian():
+    problem = models_families.completion(100, 0)
+    problem.solve(solver=SDPLite(), max_memory=0.02)  # too little for the interior-point method
+    proved = problem.solver_stats.extra_stats
+    assert (problem.status, proved["method"], proved["certified"]) == ("optimal", "lagrangian", "exact")

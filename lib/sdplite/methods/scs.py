@@ -70,7 +70,7 @@ class SCS(Method):
                 return
             if found.iterations:
                 value = form.users_value(form.problem.cost @ flat)
-                yield Candidate(primal, dual, value, problem.rhs @ dual, steps=found.iterations, factored=False)
+                yield Candidate(primal, dual, value, float(problem.rhs @ dual), steps=found.iterations, factored=False)
             if found.status == "solved":
                 lower, upper = sorted(request.estimates())
                 gap = relative_gap(lower, upper, 1.0) if found.iterations else math.inf

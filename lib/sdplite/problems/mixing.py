@@ -17,8 +17,7 @@ from sdplite.problems.errors import InputError
 from sdplite.problems.graph import Graph
 from sdplite.problems.operator import Operator, Terms
 
-PEN = 2
-THIN_FILL = 12  # a graph is thin if the Cholesky factor of its Laplacian has at most this many entries per edge
+STIFFNESS = 3  # of the first penalty, as tuned on random graphs, trees and meshes
 SMALLEST_THIN = 40  # vertices; below, no graph is long enough for that to matter
 
 
@@ -80,20 +79,21 @@ class Mixing(Operator):
         return float(self.distances.var() + self.graph.weights.mean() / 4)
 
     @property
-    def first_penalty(self) -> float:  # type: ignore[override]
+    def first_penalty(self) -> float:
         """The rates grow with the embedding's size, in units of an edge."""
-        return PEN * self.typical_diagonal**2 / float(self.graph.weights.mean())
+        return STIFFNESS * self.typical_diagonal**2 / float(self.graph.weights.mean())
 
     @property
     def start_length(self) -> float:
-        """So that the edges are about tight."""
+        """That of the edges, so that they are about tight."""
         return float(np.sqrt(np.median(self.graph.weights) / 2))
 
     @cached_property
     def elimination(self) -> Elimination | None:
         """For the pinned Laplacian, if the graph is thin, as paths, trees and meshes are.
 
-        A product with the Laplacian reaches only one edge further, so such graphs need its factorisation instead.
+        A product with the Laplacian reaches only one edge further. A graph is thin if a solve with its Cholesky factor
+        costs less than the products that cross the graph.
         """
         if self.nodes < SMALLEST_THIN or not np.isfinite(ordering_seconds(self.order)):
             return None
@@ -101,7 +101,7 @@ class Mixing(Operator):
         if hops < np.log2(self.nodes) and self.graph.edges > 2 * self.nodes:  # an expander, which would fill in
             return None
         elimination = Elimination(self.terms.on_pairs(np.ones(len(self.terms.tails))))
-        return elimination if elimination.entries <= THIN_FILL * self.graph.edges else None
+        return elimination if elimination.entries <= hops * self.graph.edges else None
 
     def value(self, gram: Array) -> float:
         return float(np.trace(gram) - gram.sum() / self.nodes)

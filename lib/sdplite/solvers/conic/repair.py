@@ -45,9 +45,9 @@ class Repair:
         """Prove the point, or else its mixture with each anchor. Says whether any of these held."""
         if point is None:
             return False
-        if self._keep(self.side.bound(point)):
+        if self.keep(self.side.bound(point)):
             return True
-        held = [self._keep(_mixed(side, point, anchor)) for side, anchor in self.anchors]
+        held = [self.keep(_mixed(side, point, anchor)) for side, anchor in self.anchors]
         return any(held)
 
     def offer_anchor(self, point: Array | None, on_a_face: bool = False) -> bool:
@@ -56,17 +56,17 @@ class Repair:
             for side in _faces(self.side, point) if on_a_face else [self.side]:
                 if (bound := side.bound(point)) is not None:
                     self.anchors.append((side, bound.point))
-                    return self._keep(bound)
+                    return self.keep(bound)
         return False
 
     def offer_on_a_face(self, point: Array | None) -> bool:
-        return point is not None and any(self._keep(side.bound(point)) for side in _faces(self.side, point))
+        return point is not None and any(self.keep(side.bound(point)) for side in _faces(self.side, point))
 
     def offer_rounded(self, ray: Array) -> bool:
         """Equations that depend on each other are proved exactly only by a point that meets them exactly."""
-        return self._keep(self.side.bound(np.ldexp(np.round(np.ldexp(ray, ROUND_BITS)), -ROUND_BITS)))
+        return self.keep(self.side.bound(np.ldexp(np.round(np.ldexp(ray, ROUND_BITS)), -ROUND_BITS)))
 
-    def _keep(self, bound: Bound | None) -> bool:
+    def keep(self, bound: Bound | None) -> bool:
         if bound is None or (self._exact_only and bound.certified != "exact"):
             return False
         if self._sign * bound.value > self._sign * self.best.value:

@@ -1,15 +1,18 @@
 """The one loop for conic programs: find points, get anchors, prove, and tighten the accuracy."""
 
+import contextlib
 import math
 from dataclasses import replace
 
 import numpy as np
 
-from sdplite.problems.conic.auxiliary import DualPhaseOne, PhaseOne, Shifted, on_its_face
+from sdplite.problems.conic.auxiliary import DualPhaseOne, PhaseOne, Shifted, guess_null_spaces, on_its_face
 from sdplite.problems.conic.presolve import WELL_SCALED, Presolve, balancing_exponents
 from sdplite.problems.conic.program import ConicPoints, ConicProgram
+from sdplite.problems.errors import RefusalError
 from sdplite.problems.result import Bound, Result, Status, relative_gap
 from sdplite.proofs.conic import DualSide, PrimalSide
+from sdplite.proofs.conic_face import with_null_spaces
 from sdplite.proofs.rounding import UNIT_ROUNDOFF
 from sdplite.solvers.conic.finders import Finder
 from sdplite.solvers.conic.repair import Repair
@@ -25,6 +28,7 @@ SEARCH_ACCURACY = 1e-8  # for faces and rays, whose zeros must stand out
 SEARCH_STEPS = 2000  # of a rough finder
 CLEARLY_INFEASIBLE = 1e-6  # a least t of phase one that a solver's error does not explain
 NO_EXCESS = 1e-9  # and one that it does
+MOST_ADDED_EQUATIONS = 2000  # for null vectors: many repeat others, which is slow to prove
 EVALUATION = 32 * UNIT_ROUNDOFF  # of the objective's terms: the interval also holds a rounded evaluation at x
 
 
@@ -32,12 +36,15 @@ class Search:
     """Bounds for a program, from any number of finders in turn.
 
     If the cost is a `logarithm`, as in a geometric program, `tol` is for the relative gap of its exponential.
+    If the program `is_face` of the user's, no equation may be left out as redundant, and no bounds are recorded.
     """
 
-    def __init__(self, program: ConicProgram, tol: float, run: Run, logarithm: bool = False) -> None:
+    def __init__(self, program: ConicProgram, tol: float, run: Run, logarithm: bool = False, is_face: bool = False) -> None:
         self.program, self.tol, self.run, self.logarithm = program, tol, run, logarithm
         self.presolve = Presolve(program)
-        self.primal, self.dual = Repair(PrimalSide(program, self.presolve.tight)), Repair(DualSide(program))
+        self._is_face = is_face
+        self.primal = Repair(PrimalSide(program, self.presolve.tight), exact_only=is_face)
+        self.dual = Repair(DualSide(program))
         self.nearest, self.nearest_error = ConicPoints("stalled"), math.inf  # the best points, as their finder says
         self.posed: Result | None = None
         self.method = ""
@@ -98,8 +105,10 @@ class Search:
                 continue
             points = self.presolve.restored(found)
             self._note(finder, points, accuracy)
-            self._prove(finder, found, points, thorough=found.status != "iteration_limit" if finder.is_rough else not once)
-            self.run.record(**dict(zip(("lower", "upper"), self.interval)))
+            thorough = found.status != "iteration_limit" if finder.is_rough else not once
+            self._prove(finder, found, points, thorough)
+            if not self._is_face:
+                self.run.record(**dict(zip(("lower", "upper"), self.interval)))
             if self.finished or once:
                 return
             if self._rebalance(points):
@@ -188,6 +197,8 @@ class Search:
                 return
         if excess <= CLEARLY_INFEASIBLE and side.offer_anchor(point, on_a_face=True):
             return
+        if side is self.primal and excess <= CLEARLY_INFEASIBLE and self._solve_with_null_spaces(finder, ray):
+            return
         # Points that a solver calls optimal outweigh a slight excess.
         if excess > (CLEARLY_INFEASIBLE if self.nearest.status in CONVERGED else NO_EXCESS):
             self._offer_ray(finder, self.presolve.restored(ray), suspect=converged)
@@ -204,6 +215,20 @@ class Search:
             self._suspicions.setdefault("infeasible", ConicPoints("infeasible"))
         elif points.status != "unbounded":
             self.primal.offer_on_a_face(points.variables)
+
+    def _solve_with_null_spaces(self, finder: Finder, ray: ConicPoints) -> bool:
+        """Search the face that this ray of phase one exposes. Its points are feasible, but its duals prove nothing."""
+        if (duals := self.presolve.restored(ray).duals) is None:
+            return False
+        spaces = guess_null_spaces(self.program.cones, duals)
+        if sum(space.vectors.size for space in spaces) > MOST_ADDED_EQUATIONS:
+            return False
+        if (face := with_null_spaces(self.program, spaces)) is None:
+            return False
+        inner = Search(face, self.tol / 2, self.run, self.logarithm, is_face=True)
+        with contextlib.suppress(RefusalError):  # the added equations may be too many for the method
+            inner.follow(finder, inner.tol)
+        return inner.primal.is_proved and self.primal.keep(inner.primal.best)
 
     def _offer_ray(self, finder: Finder, points: ConicPoints, suspect: bool = True) -> None:
         """A ray is a point of the program without its cost, or without its b, and is repaired like any other."""
