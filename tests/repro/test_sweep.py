@@ -22,6 +22,7 @@ def write(root, place, verdict="reproduced", steps=10, version="1", guest="a", *
     folder = OutputFolder(root / place / NAME)
     row = {"graph": parameters.get("graphs", ["G1"])[0], "graphs": "G1 TO G5"}
     row |= {f"{method}_{what}": steps for method in ("fw", "shinde", "cgal") for what in ("iterations", "error")}
+    row["shinde_error"] = None  # as where the profile cuts a method
     claims = {"exhibit": "text", "claim": ["<b>moves", "stays"], "verdict": [verdict, "differs"]}
     folder.write("table-2.csv", to_csv(pd.DataFrame([row])))
     folder.write("claims.csv", to_csv(pd.DataFrame(claims)))
@@ -50,6 +51,7 @@ def test_gather_has_all_rows_and_names_what_a_verdict_changes_with(tmp_path):
     assert verdicts == ["differs"] * 2 + ["reproduced"] * 2 + ["not run"] * 2
     assert rows_under("Table 2", gathered)[1][:3] == ["G1", "2", "6 (2 to 10)"]
     assert gathered.warnings == []
+    assert "shinde error" not in gathered.report.read_text(encoding="utf-8")
     assert gather(tmp_path).tables[NAME]["table-2"].equals(gathered.tables[NAME]["table-2"])
 
 

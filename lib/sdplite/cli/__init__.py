@@ -7,6 +7,7 @@ import sys
 import traceback
 from collections.abc import Iterator, Sequence
 
+from sdplite.cli import experiments
 from sdplite.cli.parser import build_parser
 from sdplite.cli.startup import quick_imports
 from sdplite.cli.streams import discard, escape_what_cannot_be_shown, printing, remark
@@ -18,8 +19,6 @@ __all__ = ["main"]
 
 def _dispatch(options: argparse.Namespace) -> int:
     if options.command in ("reproduce", "gather", "notebooks"):
-        from sdplite.cli import experiments
-
         return getattr(experiments, options.command)(options)
     if options.command == "verify":
         from sdplite.cli.verify import verify
@@ -68,6 +67,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             if arguments is None and "kind" in options:
                 with quick_imports():
                     load(options.kind.solve)
+            elif arguments is None and options.command == "reproduce":
+                with quick_imports():
+                    experiments.load_driver()
             return _dispatch(options)
     except InputError as error:
         return _refuse(error)

@@ -1,13 +1,19 @@
 """The commands around the notebooks. Each imports what it needs when it runs, since papermill is slow to load."""
 
+import importlib
 import sys
 from argparse import Namespace
 from pathlib import Path
 
 
-def reproduce(options: Namespace) -> int:
+def load_driver() -> None:
     # jsonschema, which nbformat loads, would spend over a second on this optional grammar. No notebook needs it.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    importlib.import_module("sdplite.repro.report.driver")
+
+
+def reproduce(options: Namespace) -> int:
+    load_driver()
     flags = {name: getattr(options, name) for name in ("profile", "workers", "scheduler", "store", "fresh")}
     arguments = options.notebooks, flags | {"output_dir": options.out or ""}, dict(options.parameters)
     if options.over:

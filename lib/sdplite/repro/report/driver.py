@@ -43,6 +43,8 @@ from sdplite.repro.report.pages import conclusion_counts, rebuild, remove_pages
 
 KERNEL = "sdplite-reproduce"
 OUTPUT_TIMEOUT = 600  # seconds for a cell's output to arrive; papermill ends the run after nbclient's default of 4
+# The garbage collector would search the imported modules again and again: a third of a kernel's start and end.
+FEWER_COLLECTIONS = "import atexit, gc; gc.set_threshold(50_000); atexit.register(gc.freeze); del atexit, gc"
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ def _own_kernel(name: str, started: float, quiet: bool) -> Iterator[None]:
             "-f",
             "{connection_file}",
             "--log-level=CRITICAL",  # shutting a kernel down interrupts it, which it can log as an error
+            f"--IPKernelApp.code_to_run={FEWER_COLLECTIONS}",
         ]
         (kernel / "kernel.json").write_text(json.dumps({"argv": command, "display_name": KERNEL, "language": "python"}))
         relay.touch()

@@ -93,14 +93,15 @@ class Series:
         return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
 
     def summary(self, name: str) -> Summary:
-        """The paper's own, with the guests' columns. A table of the user's own is keyed by its columns of text."""
+        """The paper's own, with the guests' columns and no empty one. A user's table is keyed by its columns of text."""
         rows, known = self.rows(name), self.paper.synopsis.summaries.get(int(name.partition("-")[2]))
         numbers = [column for column in rows.select_dtypes("number") if not column.startswith("published_")]
         if known is None or not set(known.keys + known.measures) <= set(rows):
             keys = tuple(rows.select_dtypes(exclude="number")) or (rows.columns[0],)
             return Summary(keys, tuple(column for column in numbers if column not in keys), pools=CHOOSE_ROWS)
         guests = (column for column in numbers if column.startswith(GUEST_COLUMN))
-        return replace(known, measures=(*known.measures, *guests))
+        measured = (column for column in (*known.measures, *guests) if rows[column].notna().any())
+        return replace(known, measures=tuple(measured))
 
     def setting_labels(self, summary: Summary) -> pd.Series:
         """For each folder, what varies apart from the seed and the choice of rows. Equal labels share a mean."""
