@@ -93,7 +93,7 @@ class Series:
         return pd.concat([part.reset_index(drop=True) for part in parts], axis=1)
 
     def summary(self, name: str) -> Summary:
-        """The paper's own, with the guests' columns and no empty one. A user's table is keyed by its columns of text."""
+        """The paper's own, without empty columns, with the guests'. A user's table is keyed by its columns of text."""
         rows, known = self.rows(name), self.paper.synopsis.summaries.get(int(name.partition("-")[2]))
         numbers = [column for column in rows.select_dtypes("number") if not column.startswith("published_")]
         if known is None or not set(known.keys + known.measures) <= set(rows):
