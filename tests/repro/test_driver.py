@@ -1,8 +1,10 @@
 """`sdplite reproduce` runs the file that was named, and replaces no file of the user's."""
 
+import re
 import subprocess
 import sys
 
+import nbclient
 import nbformat
 import papermill
 import pytest
@@ -92,3 +94,15 @@ def test_a_report_that_the_user_edited_is_theirs(tmp_path):
     readme.write_text(edited := "my remark\n" + readme.read_text())
     assert write_or_put_beside(readme, "two\n") != readme
     assert readme.read_text() == edited
+
+
+def test_running_an_answer_does_not_give_it_away():
+    answer = "print('<7>')\nshow(pd.DataFrame({'x': [1]}))"
+    set_up = "import pandas as pd\nfrom sdplite.repro.notebook.session import fold_answers, show\n"
+    cells = [set_up + 2 * "fold_answers(get_ipython())\n", f"# Answer 1\n{answer}", "# Answer 2\n1 / 0", answer]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    with driver._own_kernel("answers", 0, quiet=True):
+        nbclient.execute(notebook, kernel_name=driver.KERNEL, allow_errors=True)
+    (folded,), (error,), (printed, _) = (cell.outputs for cell in notebook.cells[1:])
+    assert re.fullmatch(r"<details>.*&lt;7&gt;.*<table>.*</details>", folded.data["text/html"], re.S)
+    assert (error.ename, printed.text) == ("ZeroDivisionError", "<7>\n")

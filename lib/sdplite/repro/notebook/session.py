@@ -11,6 +11,7 @@ from types import SimpleNamespace
 from typing import Any, TypeVar
 
 import pandas as pd
+from IPython import get_ipython
 from IPython.display import HTML, Image, display
 from matplotlib.figure import Figure
 
@@ -24,6 +25,7 @@ from sdplite.repro.engine.store import Store
 from sdplite.repro.engine.workers import available_cores, choose_workers
 from sdplite.repro.notebook import catalogue
 from sdplite.repro.notebook.claims import Claims
+from sdplite.repro.notebook.exercises import fold_answers
 from sdplite.repro.notebook.figures import png_bytes
 from sdplite.repro.notebook.findings import Finding, errata_frame, findings_frame
 from sdplite.repro.notebook.folders import (
@@ -83,6 +85,8 @@ class Session:
         workers = choose_workers(self.workers, options.scheduler)
         since = float(os.environ.get(FRESH_SINCE, self.started)) if options.fresh else 0.0
         self.runner = Runner(Store(options.store, since), workers, _progress(notebook))
+        if PROGRESS_FILE not in os.environ:  # the command's pages fold a whole answer themselves
+            fold_answers(get_ipython())
 
     def wants(self, *parts: str) -> bool:
         """Whether any of these is to be made: exhibits such as "table-2", the "lesson" or the claims on the "text"."""
