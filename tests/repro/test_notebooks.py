@@ -162,13 +162,14 @@ def test_tables_have_the_published_columns(table, output):
 
 @pytest.mark.parametrize("name", EXHIBITS)
 def test_the_released_notebook_still_runs(name, output, run_cells, shared, monkeypatch):
-    """The unedited notebooks of 947a6a7. Most of their runs are in the store by now."""
+    """The unedited notebooks of 947a6a7 conclude as they did in that release. Many of their runs are stored by now."""
     monkeypatch.chdir(output.parent)
     monkeypatch.setenv("SDPLITE_DATA", str(shared))
     copy = Path(__file__).parents[1] / "stored" / "notebooks" / f"{name}.ipynb"
     session = run_cells(copy, output_dir="released", store="store", **SMALL)
     assert set(session.exhibits) == set(finished_outputs(output)[name].manifest["exhibits"])
-    assert "holds" in {finding.conclusion for finding in session.findings.values()}
+    concluded = pd.read_csv(copy.with_name("conclusions.csv"), index_col=["notebook", "finding"]).loc[name]
+    assert {title: each.conclusion for title, each in session.findings.items()} == concluded["conclusion"].to_dict()
     then, now = (pd.read_csv(folder / "table-1.csv") for folder in (session.folder.path, output / name))
     pd.testing.assert_frame_equal(then, now[list(then)])
 

@@ -167,7 +167,20 @@ class ClusterWorkers:
             raise InputError(f"no Dask scheduler answers at {address}: {error}") from None
 
     def _submit(self, job: Job, parcel: bytes) -> futures.Future:
-        return self.client.get_executor(priority=job.cost, pure=False).submit(_compute_pickled, parcel)
+        """Dask's own executor gives standard futures too, but takes no priority, and long runs must start first."""
+        remote = self.client.submit(_compute_pickled, parcel, priority=float(job.cost), pure=False)
+        local = futures.Future[Record]()
+
+        def relay(_: object) -> None:
+            if local.set_running_or_notify_cancel():
+                try:
+                    local.set_result(remote.result())
+                except BaseException as error:  # the job's own, or the loss of the cluster
+                    local.set_exception(error)
+
+        local.add_done_callback(lambda _: remote.release())  # which also stops a run that is no longer wanted
+        remote.add_done_callback(relay)
+        return local
 
     def finish(self, jobs: Iterable[Job]) -> Outcomes:
         return _as_they_end(jobs, self._submit, max(LEAST_ON_A_CLUSTER, 2 * sum(self.client.nthreads().values())))
