@@ -62,7 +62,7 @@ def test_a_residual_that_is_small_beside_the_data_proves_no_more_than_the_optimu
 
 def test_a_nearly_dependent_constraint_is_not_dropped():
     proof = SDPProof(read_sdpa(SDPS / "more-nearly-dependent.dat-s"))
-    assert not proof.assumption
+    assert not proof.dependence.redundant.any()
     bound = proof.lower(np.diag([0.005, 0.005, 0.99]).ravel())  # it misses the second constraint by 5·10⁻¹⁰
     assert bound is None or bound.value <= 0.5
 

@@ -1,6 +1,6 @@
 """Tiles: eight consecutive rows of an array that has one column per lane, as one vector of `kernels.simd`.
 
-A tile of 1, 2, 4 or 8 lanes fills whole registers, so a few runs cost less than eight, and a processor with wider
+A tile of 1, 2, 4, 8 or 16 lanes fills whole registers, so a few runs cost less than many, and a processor with wider
 registers needs fewer of them. No operation mixes lanes, and rows are summed in one order. So a lane's results depend
 neither on how many lanes there are nor on the width of the registers.
 
@@ -9,16 +9,26 @@ neither on how many lanes there are nor on the width of the registers.
 
 import sys
 from collections.abc import Callable, Iterable
+from functools import cache
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
-from sdplite.kernels.simd import Vector, _address
+from sdplite.kernels.simd import LANES, Vector, _address, _data
 
 ROWS = 8
+Lanes = tuple[int, ...]
 WORD, DOUBLE_WORD = ir.IntType(32), ir.IntType(64)
+
+
+@cache
+def most_lanes() -> int:
+    """16 with AVX-512, and otherwise 8: on narrower registers a tile of 16 lanes would take all that there are."""
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+    return 2 * LANES if "+avx512f" in features.split(",") else LANES
 
 
 def _pick(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
@@ -62,7 +72,7 @@ def gather_tile(typing: Any, offsets: Any, first: Any, array: Any, lanes: Any) -
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         # Loads are what limits a sparse product, so each one fetches two offsets.
         pairs = _address(context, builder, signature, arguments, DOUBLE_WORD)
-        data, addresses = context.make_array(array)(context, builder, arguments[2]).data, []
+        data, addresses = _data(context, builder, array, arguments[2]), []
         for number in range(ROWS // 2):
             pair = builder.load(builder.gep(pairs, [WORD(number)]), align=4, typ=DOUBLE_WORD)
             halves = [builder.and_(pair, DOUBLE_WORD(2**32 - 1)), builder.lshr(pair, DOUBLE_WORD(32))]

@@ -17,7 +17,10 @@ from sdplite.linalg.steps import centring_target, matrix_shrinking, step_length,
 from sdplite.methods.contract import Candidate, Request
 from sdplite.problems.mixing import Mixing, unpinned
 
-FIRST_EDGES, ADDED_EDGES = 3, 2  # per vertex: those of the first round beside a tree, and the most that a round adds
+FIRST_EDGES, ADDED_EDGES = (
+    3,
+    2,
+)  # per vertex: those of the first round beside a tree, and the most that an early one adds
 NEARLY_TIGHT = 0.9  # an edge that is stretched to this share of its limit is added
 FIRST_ACCURACY, SHARPENING = 1e-2, 3  # the gap at which a round looks for violated edges, and its fall with each round
 VIOLATION_SHARE = 0.25  # of tol: scaling the embedding removes a smaller violation
@@ -29,8 +32,9 @@ STORED_MATRICES = 10  # of the problem's order, as measured; those with a row fo
 
 
 def working_edges(problem: Mixing) -> int:
-    """About as many as the last round has."""
-    return min(problem.graph.edges, (FIRST_EDGES + ADDED_EDGES) * problem.nodes)
+    """About as many as the last round has. Edges of equal length tend to be tight together."""
+    weights = np.sort(problem.graph.weights)
+    return int(np.searchsorted(weights, weights[: (FIRST_EDGES + ADDED_EDGES) * problem.nodes][-1], side="right"))
 
 
 def memory(problem: Mixing) -> float:
@@ -42,16 +46,21 @@ def _path(problem: Mixing, edges: Array) -> Iterator[tuple[Array, Array, float]]
     graph, order = problem.graph, problem.order
     count = len(edges)
     rows = np.arange(count)
+    tails, heads = graph.tails[edges], graph.heads[edges]
     lengths = np.sqrt(graph.weights[edges])
-    entries = np.r_[1 / lengths, -1 / lengths], (np.r_[rows, rows], np.r_[graph.tails[edges], graph.heads[edges]])
+    entries = np.r_[1 / lengths, -1 / lengths], (np.r_[rows, rows], np.r_[tails, heads])
     incidence = sparse.csr_array(entries, shape=(count, order + 1))[:, 1:]  # scaled so that every capacity is 1
     cost = np.eye(order) - 1 / problem.nodes
 
     def laplacian(rates: Array) -> Array:
-        return (incidence.T @ (incidence * rates[:, None])).toarray()
+        whole = np.zeros((order + 1, order + 1))
+        whole[tails, heads] = whole[heads, tails] = -rates / lengths**2
+        np.fill_diagonal(whole, -whole.sum(axis=1))
+        return whole[1:, 1:]
 
     def loads(matrix: Array) -> Array:
-        return (incidence * (incidence @ matrix)).sum(axis=1)
+        whole = unpinned(matrix)
+        return (whole[tails, tails] - whole[heads, tails] - (whole[tails, heads] - whole[heads, heads])) / lengths**2
 
     try:  # twice the rates that the dual constraint needs, and half the X that the edges allow
         rates = np.full(count, 2 * matrix_shrinking(np.linalg.cholesky(laplacian(np.ones(count))), -cost))
@@ -120,7 +129,8 @@ def interior_point(problem: Mixing, request: Request) -> Iterator[Candidate]:
         else:
             return
         stretch[edges] = 0
-        worst = np.argsort(-stretch)[: min(int((stretch > NEARLY_TIGHT).sum()), ADDED_EDGES * problem.nodes)]
+        most = max(ADDED_EDGES * problem.nodes, len(edges) // 2)
+        worst = np.argsort(-stretch)[: min(int((stretch > NEARLY_TIGHT).sum()), most)]
         if not len(worst):
             return
         edges, accuracy = np.union1d(edges, worst), accuracy / SHARPENING
