@@ -113,17 +113,21 @@ class Centering:
             length *= BACKTRACKING
         return False
 
-    def paper_step(self, pairs: Pairs, cone: Cone) -> bool:
-        """Solve (3.1) to optimality by Newton's method on the blocks, and move there."""
+    def paper_step(self, pairs: Pairs, cone: Cone, first: Newton | None = None) -> bool:
+        """Solve (3.1) to optimality by Newton's method on the blocks, and move there. Its `first` step may be known."""
         pairs.refresh()
         x = pairs.identity
         level = pairs.apply(x)  # of the constraints and the cost
         value = pairs.share @ cone.barrier(x)
         total_gain = 0.0
-        for _ in range(MOST_NEWTON_STEPS):
+
+        def newtons_direction() -> Array:
             scaling = cone.inverse_hessian(x) / pairs.share
             weights = Schur(pairs.schur(scaling), self.stop).solve(2 * pairs.apply(x) - level)
-            direction = x - apply_scaling(scaling, pairs.adjoint(weights))  # the barrier is logarithmically homogeneous
+            return x - apply_scaling(scaling, pairs.adjoint(weights))  # the barrier is logarithmically homogeneous
+
+        for iteration in range(MOST_NEWTON_STEPS):
+            direction = pairs.spread(first.step) if first and iteration == 0 else newtons_direction()
             for length in 0.5 ** np.arange(MOST_BACKTRACKS):
                 if (gain := pairs.share @ cone.barrier(x + length * direction) - value) > 0:
                     break

@@ -41,10 +41,14 @@ def quickest(cone: str, decrease_steps: int = 1) -> PhaseSettings:
 
 @dataclass(frozen=True, eq=False)
 class Event:
-    """The program is at its start, has taken a step, or has been "centred", and then `newton` describes its point."""
+    """The program is at its start, has taken a step, or has been "centred", and then `newton` describes its point.
+
+    `systems` counts the linear systems on the 2 × 2 blocks that have been solved so far.
+    """
 
     kind: Literal["start", "decrease", "centering", "centred"]
     newton: Newton | None = None
+    systems: int = 0
 
 
 def dd_sdd(program: Program, settings: PhaseSettings, stop: Stop, floor: float = -np.inf) -> Iterator[Event]:
@@ -72,7 +76,7 @@ def _alternate(program: Program, settings: PhaseSettings, stop: Stop, floor: flo
             if not decrease > 0 or roots is None:
                 break
             program.move_to(roots)
-            yield Event("decrease")
+            yield Event("decrease", systems=pairs.systems)
             if reaches_floor or stop():
                 return
         centering.last_direction = np.zeros(0)
@@ -81,14 +85,14 @@ def _alternate(program: Program, settings: PhaseSettings, stop: Stop, floor: flo
             if newton.gap <= tolerance or stop():
                 break
             is_fast = settings.centering == "fast"
-            moved = centering.fast_step(newton) if is_fast else centering.paper_step(pairs, cone)
+            moved = centering.fast_step(newton) if is_fast else centering.paper_step(pairs, cone, newton)
             if not moved:
                 break
-            yield Event("centering")  # (3.1)
+            yield Event("centering", systems=pairs.systems)  # (3.1)
             newton = centering.newton()
         if newton.multipliers is not None:
             program.adopt(newton.multipliers)
-        yield Event("centred", newton)
+        yield Event("centred", newton, pairs.systems)
 
 
 def basis_updates(program: Program, cone: str, ridge: float) -> Iterator[float]:

@@ -108,6 +108,7 @@ class Pairs:
     def __init__(self, program: Program, stop: Stop = never) -> None:
         self.program = program
         self.count = len(program.rhs) + 1
+        self.systems = 0  # that `schur` has formed: a measure of work that no clock disturbs
         blocks = [_Block(program, index, stop) for index in range(len(program.blocks))]
         ends = np.cumsum([0, *(len(block.firsts) for block in blocks)])
         self._blocks = [(block, slice(*bounds)) for block, bounds in zip(blocks, pairwise(ends))]
@@ -139,10 +140,21 @@ class Pairs:
 
     def schur(self, scaling: Array) -> Array:
         """apply ∘ scaling ∘ adjoint as a matrix, for one symmetric 3 × 3 scaling per block."""
+        self.systems += 1
         result = np.zeros((self.count, self.count))
         for block, part in self._blocks:
             add_submatrix(result, block.rows, block.schur(scaling[:, part]))
         return result
+
+    def spread(self, flat: Array) -> Array:
+        """The blocks that add up to this matrix, and share each of its diagonal entries equally."""
+        x = np.zeros_like(self.identity)
+        for (block, part), matrix in zip(self._blocks, self.program.split(flat)):
+            diagonal = block.share * (matrix.diagonal() if block.panels else matrix)
+            x[0, part], x[1, part] = diagonal[block.firsts], diagonal[block.seconds]
+            if block.panels:
+                x[2, part] = matrix[block.firsts, block.seconds]
+        return x
 
     def assemble(self, x: Array) -> Array:
         """Y, flat."""

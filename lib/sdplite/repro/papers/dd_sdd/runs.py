@@ -43,7 +43,7 @@ class _Log:
             return
         row: dict[str, float] = {"kind": KINDS.index(event.kind), "seconds": time.thread_time() - self.started}
         row |= {"iteration": len(self.rows) + 1, "value": -self.presolve.users_value(program.value)}
-        row |= {"log_det": log_determinant([block.upper for block in program.blocks])}
+        row |= {"log_det": log_determinant([block.upper for block in program.blocks]), "systems": event.systems}
         if event.newton is not None:
             t = event.newton.cost_multiplier
             roots = (np.linalg.svd(b.upper, compute_uv=False) if b.upper.ndim == 2 else b.upper for b in program.blocks)
