@@ -54,6 +54,10 @@ MOVED: dict[str, list[str]] = {
     "repro.report": ["repro.report.pages"],
     "repro.sources": ["repro.notebook.sources", f"{_HOMOTOPY}.datasets", f"{_DD_SDD}.problems"],
     "repro.dd_sdd_traces": [f"{_DD_SDD}.{module}" for module in ("exhibits", "steps", "theory", "claims")],
+    f"{_DD_SDD}.claims": ["repro.adapters.dd_sdd"],
+    f"{_DD_SDD}.steps": ["repro.adapters.dd_sdd"],
+    f"{_FRANK_WOLFE}.convergence_claims": ["repro.adapters.frank_wolfe"],
+    f"{_FRANK_WOLFE}.table_claims": ["repro.adapters.frank_wolfe"],
     "repro.spectrahedron": [f"{_DD_SDD}.spectrahedron"],
     "repro.frank_wolfe_traces": [
         *(f"{_FRANK_WOLFE}.{name}" for name in ("exhibits", "figures", "groups", "readings")),

@@ -50,8 +50,9 @@ PAPER = Paper(
         claim="Any SDP can be solved by a sequence of cheaper linear (LP) or second-order cone programs (SOCP).",
         statements={
             "With centering, SOCP steps reach the optimum": "Algorithm 3.1 reaches the optimum",
-            "Without centering, they stall": "Basis updates alone stall",
-            "LP steps progress more slowly than SOCP steps": "DD progresses more slowly",
+            "Without centering, as many steps fall short": "Basis updates alone fall short",
+            "Without centering, they stall for good": "Whether basis updates alone stall",
+            "LP steps gain less than SOCP steps": "DD gains less",
         },
         summaries={1: Summary(("problem",), ("proposed_value", "ibu_value", "proposed_seconds"))},
         views={1: View(TABLE_1, "The paper's random problems are not published, so ours stand alone.", _same_problems)},

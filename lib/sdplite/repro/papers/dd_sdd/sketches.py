@@ -6,13 +6,25 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from sdplite.arrays import Array
-from sdplite.repro.notebook.figures import BLUE, GREEN, GREY, METHOD_COLOURS, ORANGE, PURPLE, VERMILION, canvas, finish
+from sdplite.repro.notebook.figures import (
+    BLUE,
+    GREEN,
+    GREY,
+    METHOD_COLOURS,
+    ORANGE,
+    PURPLE,
+    SKY,
+    VERMILION,
+    canvas,
+    finish,
+)
 from sdplite.repro.papers.dd_sdd.spectrahedron import (
     BOUNDARY,
     START,
     PlanarRun,
     ball,
     centre,
+    matrix_at,
     point_of_the_proof,
     reach,
 )
@@ -53,6 +65,25 @@ def cones_figure() -> Figure:
         panel.set_title(title, fontsize=9)
         panel.label_outer()
     return finish(figure, FEASIBLE | cones | points, columns=5)
+
+
+def centering_figure(places: Array) -> Figure:
+    """The level curves of log det X, a decrease step from places[0], and the centering steps that follow it."""
+    figure, (panel,) = canvas(height=3.2)
+    styles: Styles = {
+        "equal log det X": {"color": SKY, "linewidth": 0.8},
+        "decrease step": {"color": VERMILION, "marker": "o", "markersize": 3},
+        "centering steps": {"color": BLUE, "marker": "."},
+    }
+    _draw_feasible_set(panel)
+    grid = np.stack(np.meshgrid(*(np.linspace(side.min(), side.max(), 160) for side in BOUNDARY)), axis=-1)
+    log_det = np.log(np.maximum(np.linalg.eigvalsh(matrix_at(grid)), 1e-12)).sum(axis=-1)
+    levels = log_det.max() - np.geomspace(4, 0.05, 8)
+    panel.contour(*grid.transpose(2, 0, 1), log_det, levels, colors=SKY, linewidths=0.8, linestyles="solid")
+    _draw_central_path(panel)
+    panel.plot(*places[:2].T, **styles["decrease step"])
+    panel.plot(*places[1:].T, **styles["centering steps"])
+    return finish(figure, FEASIBLE | PATH | styles, columns=5)
 
 
 def agreement_figure(plain: Array, library: Array) -> Figure:

@@ -1,12 +1,15 @@
 """A run's record as a table of its steps, and what is measured on it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from sdplite.moved import forwarder
 from sdplite.repro.engine.jobs import Record
 from sdplite.repro.notebook.traces import trace_frame
 from sdplite.repro.papers.dd_sdd.runs import KINDS
+
+__getattr__ = forwarder(__name__)  # for copies of the notebook of release 0.1
 
 Sweep = Mapping[tuple[str, int], Record]  # by cone and number of decrease steps
 
@@ -24,6 +27,12 @@ def phases_of(record: Record, optimum: Record) -> pd.DataFrame:
     error = steps.groupby("phase")["value"].last() - optimum["lower"]
     centering_steps = (steps["kind"] == "centering").groupby(steps["phase"]).sum()
     return pd.DataFrame({"error": error, "centering_steps": centering_steps})
+
+
+def until(record: Record, optimum: Record, error: float) -> pd.Series:
+    """The phases and the seconds up to the end of the first phase with at most this error. NaN if there is none."""
+    ends = steps_of(record).groupby("phase", as_index=False).last()
+    return ends.loc[ends["value"] - optimum["lower"] <= error, ["phase", "seconds"]].min()
 
 
 def compare_cones(dd: Record, sdd: Record, optimum: Record) -> dict[str, float]:
@@ -50,15 +59,6 @@ def centering_steps_per_phase(record: Record) -> float:
     return float((record["kind"] == KINDS.index("centering")).sum() / record["phases"])
 
 
-def timings(sweep: Sweep, repeats: Mapping[tuple[str, int, int], Record]) -> pd.DataFrame:
-    """For each cone and number of decrease steps: how often it was timed, and the median of its seconds."""
-    rows = [
-        {"cone": cone, "decrease_steps": count, "seconds": record["total_seconds"]}
-        for (cone, count, *_), record in [*sweep.items(), *repeats.items()]
-    ]
-    return pd.DataFrame(rows).groupby(["cone", "decrease_steps"])["seconds"].agg(timings="size", seconds="median")
-
-
 def phase_summary(sweep: Sweep) -> pd.DataFrame:
     rows = [
         {"cone": cone, "decrease_steps": count, "phases": record["phases"]}
@@ -66,3 +66,16 @@ def phase_summary(sweep: Sweep) -> pd.DataFrame:
         for (cone, count), record in sweep.items()
     ]
     return pd.DataFrame(rows).set_index(["cone", "decrease_steps"])
+
+
+def decrease_steps_of(record: Record) -> int:
+    return int((record["kind"] == KINDS.index("decrease")).sum())
+
+
+def span(ratios: Iterable[float]) -> str:
+    """
+    >>> span([1.5, 0.981]), span([2])
+    ('0.98 to 1.50', '2.00')
+    """
+    found = sorted(ratios)
+    return " to ".join(dict.fromkeys(f"{end:.2f}" for end in (found[0], found[-1])))

@@ -8,6 +8,7 @@ import numpy as np
 from IPython.display import Image, display
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.patches import Circle
 
 from sdplite.arrays import Array
 from sdplite.repro.engine.jobs import Record
@@ -19,6 +20,7 @@ from sdplite.repro.notebook.figures import (
     ORANGE,
     PALETTE,
     SKY,
+    VERMILION,
     Styles,
     canvas,
     finish,
@@ -82,25 +84,52 @@ def show_picture(figure: Figure, description: str) -> None:
     display(Image(png_bytes(figure), alt=description))
 
 
-def draw_cut(network: nx.Graph, sides: Array) -> None:
-    """A graph whose vertices are coloured by their side, in the order in which the graph lists them."""
-    figure, (panel,) = canvas(height=2.6)
+def _draw_sides(panel: Any, network: nx.Graph, sides: Array, places: Mapping[Any, Array]) -> Styles:
+    """Vertices coloured by their side, in the order in which the graph lists them. Returns the legend."""
     side = dict(zip(network, sides > 0))
     across = [(tail, head) for tail, head in network.edges if side[tail] != side[head]]
     inside = [(tail, head) for tail, head in network.edges if side[tail] == side[head]]
-    places = nx.kamada_kawai_layout(network)
     nx.draw_networkx_edges(network, places, across, edge_color=BLACK, ax=panel)
     nx.draw_networkx_edges(network, places, inside, edge_color=GREY, style="dotted", width=1.5, ax=panel)
     colours = [ORANGE if side[vertex] else SKY for vertex in network]
     nx.draw_networkx_nodes(network, places, node_color=colours, node_size=160, ax=panel)
     panel.set_axis_off()
-    styles: dict[str, dict[str, Any]] = {
-        "s = +1": {"color": ORANGE, "marker": "o", "linestyle": ""},
-        "s = −1": {"color": SKY, "marker": "o", "linestyle": ""},
+    return {
+        "one side": {"color": ORANGE, "marker": "o", "linestyle": ""},
+        "the other side": {"color": SKY, "marker": "o", "linestyle": ""},
         f"{len(across)} edges cut": {"color": BLACK},
         f"{len(inside)} not cut": {"color": GREY, "linestyle": "dotted"},
     }
-    show_picture(finish(figure, styles), "A graph with its vertices on two sides, and the edges between them")
+
+
+def cut_figure(network: nx.Graph, sides: Array) -> Figure:
+    figure, (panel,) = canvas(height=2.6)
+    return finish(figure, _draw_sides(panel, network, sides, nx.kamada_kawai_layout(network)))
+
+
+def draw_cut(network: nx.Graph, sides: Array) -> None:
+    show_picture(cut_figure(network, sides), "A graph with its vertices on two sides, and the edges between them")
+
+
+def draw_rounding(network: nx.Graph, rows: Array, normal: Array) -> None:
+    """Unit `rows` that lie in a plane, the line with this `normal` in that plane, and the cut that the line makes."""
+    figure, (vectors, graph) = canvas(2, columns=2, height=2.9)
+    rows, normal = rows @ np.linalg.svd(rows)[2][:2].T, normal / np.linalg.norm(normal)
+    sides, places, line = rows @ normal, nx.circular_layout(network), {"color": VERMILION, "linestyle": "dashed"}
+    vectors.add_patch(Circle((0, 0), 1, fill=False, color=GREY, linewidth=0.5))
+    for vertex, row, side in zip(network, rows, sides):
+        vectors.arrow(0, 0, *row, color=ORANGE if side > 0 else SKY, width=0.02, length_includes_head=True)
+        vectors.text(*1.15 * row, f"$r_{{{vertex}}}$", ha="center", va="center")
+    vectors.plot(*np.outer([-normal[1], normal[0]], [-1.3, 1.3]), **line)
+    vectors.arrow(0, 0, *0.45 * normal, color=VERMILION, width=0.008, head_width=0.06)
+    vectors.text(*0.68 * normal, "$g$", color=VERMILION, ha="center", va="center")
+    vectors.set(aspect="equal", xlim=(-1.35, 1.35), ylim=(-1.35, 1.35))
+    vectors.set_axis_off()
+    styles = _draw_sides(graph, network, sides, places)
+    nx.draw_networkx_labels(network, places, font_size=8, ax=graph)
+    graph.set_aspect("equal")
+    description = "A random line splits five unit vectors, and with them the vertices of a pentagon"
+    show_picture(finish(figure, {"hyperplane": line, **styles}, columns=5), description)
 
 
 def draw_capped_root(alpha: float) -> None:

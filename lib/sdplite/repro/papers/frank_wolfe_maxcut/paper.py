@@ -10,11 +10,14 @@ from sdplite.repro.notebook.synopsis import Column, Summary, Synopsis, Tolerance
 METHODS = {"cgal": "CGAL", "shinde": "Shinde", "fw": "Frank-Wolfe"}
 TOLERANCES = {"iterations": Tolerance(rel=0.3), "error": Tolerance(rel=0.3, plus=0.0005)}
 RESULTS = [
-    Column(f"{prefix}_{what}", f"{method} {what}", (tolerance,), f"Table 2: {what}", method, fitted=prefix != "cgal")
+    Column(f"{prefix}_{what}", f"{method} {what}", (tolerance,), f"Table 2: {what}", method, fitted=prefix == "fw")
     for prefix, method in METHODS.items()
     for what, tolerance in TOLERANCES.items()
 ]
-FITTED = "Settings of Shinde's method and of Frank-Wolfe are inferred from their columns, which so get no verdict."
+FITTED = (
+    "Frank-Wolfe's ε is inferred from its columns, which so get no verdict. The baselines' settings are inferred from "
+    "G1, G14, G43 and G48, and judged on the other three groups."
+)
 MEASURES = tuple(f"{prefix}_{what}" for what in TOLERANCES for prefix in reversed(METHODS))
 
 
@@ -39,9 +42,11 @@ PAPER = Paper(
     synopsis=Synopsis(
         claim="The Max-Cut SDP can be made smooth, so that the Frank-Wolfe method solves large ones in little memory.",
         statements={
-            "Its gap falls like 1/t², and large graphs add few steps": "The local rate|The iterations grow",
-            "It beats Shinde's method, and CGAL on skewed degrees": "Frank-Wolfe against its baselines",
-            "It reaches Table 2's errors in the printed steps": "Frank-Wolfe's steps",
+            "Its memory is linear in the vertices": "The memory",
+            "Its gap falls like 1/t²": "The local rate",
+            "Large graphs add few steps": "The iterations grow",
+            "It reaches Table 2's errors in the printed steps": "Frank-Wolfe reaches",
+            "It beats Shinde's method, and CGAL on skewed degrees": "Frank-Wolfe needs|Frank-Wolfe beats",
         },
         summaries={1: Summary(("graphs",), MEASURES, pools=("graphs",)), 2: Summary(("graph",), MEASURES)},
         views={

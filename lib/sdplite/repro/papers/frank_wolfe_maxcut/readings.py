@@ -1,6 +1,6 @@
 """Numbers read off the trace of a run."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -41,10 +41,21 @@ def median(values: Iterable[float]) -> float:
     return float(pd.Series(list(values), dtype=float).median())
 
 
+def power_of(sizes: Sequence[int], amounts: Sequence[float]) -> float:
+    """The p for which the amounts grow like sizeᵖ."""
+    return float(np.polyfit(np.log(sizes), np.log(amounts), 1)[0]) if len(set(sizes)) > 1 else np.nan
+
+
 def growth_exponent(runs: RegularRuns) -> float:
-    """The p for which the iterations grow like nᵖ."""
-    sizes, steps = [size for _, size, _ in runs], [found["iteration"][-1] for found in runs.values()]
-    return float(np.polyfit(np.log(sizes), np.log(steps), 1)[0]) if len(set(sizes)) > 1 else np.nan
+    return power_of([size for _, size, _ in runs], [found["iteration"][-1] for found in runs.values()])
+
+
+def at_equal_absolute_gap(runs: RegularRuns) -> RegularRuns:
+    """Each run, cut where its gap is below the largest of all the final ones. A gap is RFWgap times f."""
+    gaps = {key: least_gaps(record) * np.sqrt(record["value"]) for key, record in runs.items()}
+    common = max((each[-1] for each in gaps.values()), default=0)
+    ends = {key: 1 + int(np.argmax(each <= common)) for key, each in gaps.items()}
+    return {key: {name: runs[key][name][:end] for name in ("iteration", "rfw_gap")} for key, end in ends.items()}
 
 
 def root_errors(record: Record, optimum: float) -> Array:

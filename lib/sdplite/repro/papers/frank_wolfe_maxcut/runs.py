@@ -19,7 +19,7 @@ from sdplite.solvers.trace import as_trace
 MOST_STEPS = 20_000
 
 
-def _until(iterates: Iterator[Iterate], gap: float) -> Iterator[Iterate]:
+def until_gap(iterates: Iterator[Iterate], gap: float) -> Iterator[Iterate]:
     for iterate in iterates:
         yield iterate
         if 0 <= iterate.relative_gap <= gap or iterate.steps >= MOST_STEPS:
@@ -28,17 +28,24 @@ def _until(iterates: Iterator[Iterate], gap: float) -> Iterator[Iterate]:
 
 @experiment("Frank-Wolfe on {graph.name}", lambda graph, gap: product_seconds(graph, 400 / gap**0.5))
 def to_gap(
-    graph: Graph, settings: StepSettings, gap: float, seed: int, shifted: bool = False, fewest_steps: int = FEWEST_STEPS
+    graph: Graph,
+    settings: StepSettings,
+    gap: float,
+    seed: int,
+    shifted: bool = False,
+    fewest_steps: int = FEWEST_STEPS,
+    averaging: bool = False,
 ) -> dict[str, Any]:
     """Every step until RFWgap is `gap`. "value" is f², less any shift: a feasible point is worth at least that.
 
-    The oracle takes at least `fewest_steps` Lanczos steps.
+    The oracle takes at least `fewest_steps` Lanczos steps. With `averaging` the step is 1/(t + 1), which is a control.
     """
     reduction = Reduction(graph)
     cost = Cost.of_graph(reduction.core).shifted() if shifted else Cost.of_graph(reduction.core)
     oracle = CostOracle(cost, np.random.default_rng(seed), fewest_steps)
     rows, started, added = [], 0.0, cost.added.sum()
-    for iterate in _until(frank_wolfe(cost, oracle, settings), gap):
+    rule = (lambda t: 1 / (t + 1)) if averaging else None
+    for iterate in until_gap(frank_wolfe(cost, oracle, settings, rule=rule), gap):
         if iterate.steps <= 1:  # the first steps compile
             started = time.thread_time()
         row = {"iteration": iterate.steps, "seconds": time.thread_time() - started, "products": oracle.products}
@@ -60,6 +67,6 @@ def rounding(graph: Graph, settings: StepSettings, gap: float, seed: int, sample
     reduction, rng = Reduction(graph), np.random.default_rng(seed)
     cost = Cost.of_graph(reduction.core)
     memory = Samples(cost.starting_samples(samples, rng), rng)
-    *_, last = _until(frank_wolfe(cost, CostOracle(cost, rng), settings, [memory]), gap)
+    *_, last = until_gap(frank_wolfe(cost, CostOracle(cost, rng), settings, [memory]), gap)
     cuts = [reduction.core.cut_weight(sample > 0) for sample in last.feasible_samples(memory.rows, rng)]
     return {"cuts": np.array(cuts) * reduction.unit, "value": (last.value**2 - cost.added.sum()) * reduction.unit}

@@ -1,134 +1,121 @@
-"""The findings on Tables 1 and 2. The notebook supplies every tolerance."""
+"""The claims on Tables 1 and 2. The notebook supplies every tolerance, and judges controls by the same code.
 
-from collections.abc import Iterator, Mapping
+`tables` and `counts` are lists with a frame for each seed, and each frame has a row for each graph.
+"""
 
-import numpy as np
+from collections.abc import Collection, Mapping, Sequence
+
 import pandas as pd
 
+from sdplite.moved import forwarder
 from sdplite.repro.notebook.claims import Claims
-from sdplite.repro.notebook.session import Session
+from sdplite.repro.notebook.findings import Finding
 from sdplite.repro.papers.frank_wolfe_maxcut.groups import PLANAR, TORI, complete_means
 
-NO_WHOLE_GROUP = "Table 1 averages over groups of graphs, and this run has no group in full."
+__getattr__ = forwarder(__name__)  # for copies of the notebook of release 0.1
+
+NO_WHOLE_GROUP = "Table 1 averages over groups of graphs, and this run has none in full that can be judged."
 
 
-def _cells(table: pd.DataFrame, printed: pd.DataFrame, column: str) -> Iterator[tuple[str, float, float]]:
-    """The name, the published value and ours, for each cell of a column of Table 1."""
-    ours = complete_means(table, printed)[column]
-    for group, published in zip(printed["graphs"], printed[column]):
-        yield f"{group}: {column}", published, ours[group]
+def _means(tables: Sequence[pd.DataFrame], printed: pd.DataFrame, column: str) -> pd.DataFrame:
+    """A row for each group of Table 1, and a column for each seed."""
+    return pd.concat([complete_means(table[["graph", column]], printed) for table in tables], axis=1)
 
 
-def _reproduced(finding: Claims) -> pd.Series:
-    """For each claim of the finding that has a verdict: whether it was reproduced."""
-    verdicts = {claim.claim: claim.verdict for claim in finding.made.values() if claim.finding == finding.name}
-    return pd.Series(verdicts).map({"reproduced": True, "differs": False})
+def _tally_claims(finding: Finding) -> None:
+    verdicts = pd.Series({claim.claim: claim.verdict for claim in finding.claims})
+    finding.tally(verdicts.map({"reproduced": True, "differs": False}))
 
 
-def judge_cgal(session: Session, table: pd.DataFrame, printed: pd.DataFrame, *, rel: float, rounding: float) -> None:
-    finding = session.finding("CGAL's counts and errors", "Table 1")
-    inferred = "that CGAL ran at its authors' tolerance, and that its error is taken before repair, is inferred"
-    for column, plus in (("cgal_iterations", 0), ("cgal_error", rounding)):
-        for name, published, ours in _cells(table, printed, column):
-            finding.number("table-1", name, published, ours, rel=rel, plus=plus, note=inferred)
-    finding.tally(_reproduced(finding))
-    reading = "its own authors' stopping tolerance and the error of its objective before any repair, both inferred"
-    finding.summarise(
-        holds=f"CGAL gives the paper's columns, with {reading}.",
-        differs=f"CGAL does not give the paper's columns, with {reading}.",
-        not_comparable=NO_WHOLE_GROUP,
+def _ratios(means: pd.DataFrame, published: pd.Series) -> str:
+    ratios = means.median(axis=1) / published
+    return f"{ratios.min():.2f} to {ratios.max():.2f}"
+
+
+def columns(
+    finding: Finding,
+    tables: Sequence[pd.DataFrame],
+    printed: pd.DataFrame,
+    method: str,
+    *,
+    inferred: str,
+    fitted: Collection[str],
+    rel: float,
+    rounding: float,
+) -> str:
+    """A method's two columns of Table 1. What is `inferred` was `fitted` to those groups, which get no verdict."""
+    theirs, ratios = printed.set_index("graphs"), []
+    for column, plus in ((f"{method}_iterations", 0), (f"{method}_error", rounding)):
+        means = _means(tables, printed, column)
+        for group, ours in means.iterrows():
+            claims = finding.inferred(inferred, fitted=group in fitted)
+            claims.number("table-1", f"{group}: {column}", theirs.at[group, column], ours, rel=rel, plus=plus)
+        ratios.append(_ratios(means[~means.index.isin(fitted)], theirs[column]))
+    _tally_claims(finding)
+    return "On the groups that nothing was fitted to, our counts are {} times the paper's, and our errors {}.".format(
+        *ratios
     )
 
 
-def set_aside_fitted_columns(session: Session, table: pd.DataFrame, printed: pd.DataFrame) -> None:
-    """Columns that a setting was fitted to would agree by construction, so they get no verdict."""
-    fitted = [
-        ("fw", "Frank-Wolfe's columns at a fitted ε", "The paper does not print its ε"),
-        ("shinde", "Shinde's columns at fitted settings", "The paper does not print this baseline's settings"),
-    ]
-    for method, title, missing in fitted:
-        finding = session.finding(title, "Tables 1 and 2")
-        for column in (f"{method}_iterations", f"{method}_error"):
-            for name, published, ours in _cells(table, printed, column):
-                found = "" if np.isnan(ours) else f"{ours:.7g}"
-                finding.not_comparable(
-                    "table-1", name, f"{published:.7g}", found, "a setting is inferred from these cells"
-                )
-        finding.summarise(
-            not_comparable=f"{missing}. What we use is inferred from these columns, so neither a match nor a "
-            "mismatch says anything about the paper."
-        )
+def steps_to_errors(
+    finding: Finding, tables: Sequence[pd.DataFrame], printed: pd.DataFrame, column: str, *, rel: float, note: str
+) -> str:
+    """This column has the steps to each graph's published error. Returns their range, over the paper's counts."""
+    means, theirs = _means(tables, printed, column), printed.set_index("graphs")["fw_iterations"]
+    for group, ours in means.iterrows():
+        claim = f"{group}: Frank-Wolfe's steps to each graph's published error"
+        finding.number("table-1", claim, theirs[group], ours, rel=rel, note=note)
+    _tally_claims(finding)
+    return _ratios(means, theirs)
 
 
-def judge_steps_to_errors(session: Session, steps: pd.DataFrame, printed: pd.DataFrame, *, rel: float) -> None:
-    """`steps` has a column for each variant of the settings. The verdict is on the first, which the tables use."""
-    finding = session.finding("Frank-Wolfe's steps to the published errors", "Table 2's errors, read off our traces")
-    means = complete_means(steps, printed)
-    ratios = means.drop(columns="published").div(means["published"], axis=0)
-    judged, *others = ratios.columns
-    for group in means.index:
-        elsewhere = ", and ".join(f"{ratios.loc[group, other]:.2f} with {other}" for other in others)
-        finding.number(
-            "table-1",
-            f"{group}: Frank-Wolfe's steps to each graph's published error",
-            printed.set_index("graphs").loc[group, "fw_iterations"],
-            means.loc[group, judged],
-            rel=rel,
-            cause=f"the ratio to the paper's count is {elsewhere}",
-            note=f"with the settings of {judged}",
-        )
-    within = (ratios.dropna() - 1).abs() <= rel
-    finding.tally(within[judged])
-    for other in others:
-        finding.vary(other, within[other])
-    ranges = "; ".join(f"{ratios[name].min():.2f} to {ratios[name].max():.2f} with {name}" for name in ratios)
-    measured = f"Our steps to the printed errors, over the paper's, by group: {ranges}. The verdict is on {judged}."
-    finding.summarise(holds=measured, differs=measured, not_comparable=NO_WHOLE_GROUP)
+def vary_steps(finding: Finding, table: pd.DataFrame, printed: pd.DataFrame, column: str, *, rel: float) -> str:
+    """The same for another setting, which names the column."""
+    means, theirs = _means([table], printed, column), printed.set_index("graphs")["fw_iterations"]
+    cells = pd.Series([claim.claim for claim in finding.claims], index=theirs.index)
+    within = ((means[column] / theirs).dropna() - 1).abs() <= rel
+    finding.vary(column, within.rename(cells))
+    return _ratios(means, theirs)
 
 
-def judge_ranking(
-    session: Session, counts: pd.DataFrame, groups: Mapping[str, str], printed: pd.DataFrame, *, factor: float
-) -> None:
-    """`counts` has Frank-Wolfe's steps to the better baseline's error. Only the graphs of Table 2 are judged."""
-    finding = session.finding("Frank-Wolfe against its baselines", "Steps to the better baseline's error")
-    theirs = printed.set_index("graph")
-    ours = counts[counts["graph"].isin(theirs.index)].set_index("graph")
-    steps, group = ours["fw_steps_to_it"], ours.index.map(groups)
-    for whose, shinde, note in (
-        ("our runs", ours["shinde_iterations"].dropna(), "Shinde's settings are inferred"),
-        ("the published counts", theirs.loc[ours.index, "shinde_iterations"], ""),
+def _papers_rows(counts: Sequence[pd.DataFrame], printed: pd.DataFrame) -> list[pd.DataFrame]:
+    return [frame[frame["graph"].isin(printed["graph"])].set_index("graph") for frame in counts]
+
+
+def ahead_of_shinde(claims: Claims, counts: Sequence[pd.DataFrame], printed: pd.DataFrame, *, factor: float) -> str:
+    """`counts` have Frank-Wolfe's steps to the better baseline's error. Only the graphs of Table 2 are judged."""
+    ours = _papers_rows(counts, printed)
+    published = printed.set_index("graph").loc[ours[0].index, "shinde_iterations"]
+    leads = {}
+    for whose, shinde, own in (
+        ("our runs", ours[0]["shinde_iterations"].dropna(), claims.inferred("Shinde's settings")),
+        ("the published counts", published, claims),
     ):
-        finding.statement(
+        leads[whose] = pd.Series([(shinde / frame["fw_steps_to_it"]).min() for frame in ours])
+        own.statement(
             "text",
             f"fewer iterations than Shinde's method everywhere, against {whose} of it",
             "significantly",
-            (shinde / steps).min(),
+            leads[whose],
             ours=f"at least {{:.0f}} times fewer, on {len(shinde)} of the graphs",
             at_least=factor,
-            note=note,
         )
-    lead, inferred = ours["cgal_iterations"] / steps, "CGAL's stopping tolerance is inferred"
-    finding.statement(
-        "text",
-        "ahead of CGAL where degrees are skewed",
-        "yes",
-        lead[group.isin(PLANAR)].min(),
-        ours="CGAL needs at least {:.1f} times the iterations",
-        at_least=1,
-        note=inferred,
+    listed = ", and ".join(f"{lead.min():.0f} by {whose}" for whose, lead in leads.items() if lead.notna().any())
+    return f"To the same error, Shinde's method takes more steps on each graph by a factor of at least {listed}."
+
+
+def against_cgal(
+    claims: Claims, counts: Sequence[pd.DataFrame], groups: Mapping[str, str], printed: pd.DataFrame
+) -> str:
+    leads = pd.concat(
+        [frame["cgal_iterations"] / frame["fw_steps_to_it"] for frame in _papers_rows(counts, printed)], axis=1
     )
-    finding.statement(
-        "text",
-        "behind CGAL on tori",
-        "yes",
-        lead[group.isin(TORI)].max(),
-        ours="CGAL needs at most {:.2f} times the iterations",
-        at_most=1,
-        note=inferred,
-    )
-    ranking = "far ahead of Shinde's method, ahead of CGAL where degrees are skewed, and behind it on tori"
-    finding.summarise(
-        holds=f"The paper ranks Frank-Wolfe {ranking}. Each of these comparisons that ran agrees.",
-        differs=f"The paper ranks Frank-Wolfe {ranking}. At least one of these comparisons disagrees.",
-        not_comparable="None of the paper's graphs ran.",
-    )
+    group, claims = leads.index.map(groups), claims.inferred("CGAL's stopping tolerance")
+    planar, tori = leads[group.isin(PLANAR)].min(), leads[group.isin(TORI)].max()
+    ours = "CGAL needs at least {:.1f} times the iterations"
+    claims.statement("text", "ahead of CGAL where degrees are skewed", "yes", planar, ours=ours, at_least=1)
+    ours = "CGAL needs at most {:.2f} times the iterations"
+    claims.statement("text", "behind CGAL on tori", "yes", tori, ours=ours, at_most=1)
+    found = [f"at least {planar.min():.1f} times Frank-Wolfe's steps on the planar graphs"] if planar.any() else []
+    found += [f"at most {tori.max():.2f} times Frank-Wolfe's steps on the tori"] if tori.any() else []
+    return f"CGAL takes {', and '.join(found)}. Its error is that of an infeasible point." if found else ""
