@@ -1,18 +1,21 @@
 """The pieces of the proof for conic programs, against exact arithmetic."""
 
 import decimal
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from planted_models import decimals, exact
 from scipy import sparse
+from sdplite.problems.conic.auxiliary import NullSpace
 from sdplite.problems.conic.cones import Cones
 from sdplite.problems.conic.program import ConicProgram
 from sdplite.proofs.conic import DualSide, PrimalSide
 from sdplite.proofs.conic_cones import in_cones
 from sdplite.proofs.conic_data import ExactProgram
 from sdplite.proofs.conic_equations import Equations
+from sdplite.proofs.conic_face import with_null_spaces
 from sdplite.proofs.exponential import exp_above, exp_below
 from sdplite.proofs.rounding import Enclosure
 
@@ -100,3 +103,18 @@ def test_the_symmetric_part_is_taken_without_rounding():
         exact(program.rhs) - exact(program.matrix.toarray()) @ np.r_[x, x, -1],
     )
     assert program.cones.zeros == 3 and list(found) == [0, 0, 0, *((slack[3 * i + j] + slack[3 * j + i]) / 2)]
+
+
+def test_a_null_space_is_imposed_exactly_or_not_at_all():
+    """S = [[x₀, x₁], [x₁, x₂]], and V = (1, −2)."""
+    program = ConicProgram(np.ones(3), -sparse.eye_array(3, format="csr"), np.zeros(3), Cones(semidefinite=(2,)))
+    space = NullSpace(np.array([[1.0], [-2.0]]), np.array([1]))
+    face = with_null_spaces(program, [space])
+    assert face.cones == Cones(2, semidefinite=(1,)) and list(face.slack(np.array([4.0, 2, 1]))) == [0, 0, 4]
+    assert with_null_spaces(replace(program, rhs=np.array([0.1, 0.7, 0])), [space]) is None
+    assert with_null_spaces(program, [space._replace(vectors=np.array([[1.0], [0.0]]))]) is None
+
+
+def test_equations_that_differ_by_what_scaling_would_lose_are_not_redundant():
+    rows, point = sparse.csr_array(np.ldexp([[1.0, 1], [3, 3]], 300)), np.array([1.0, -1.0])
+    assert Equations(rows, np.array([1e-300, 0]), 2).solution_near(point, np.ones(2)) is None

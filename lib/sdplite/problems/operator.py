@@ -50,11 +50,17 @@ class Terms:
         along = self.vectors.T @ factor
         return np.concatenate([np.einsum("ij,ij->i", factor, factor), pairs, np.einsum("ij,ij->i", along, along)])
 
+    def measure_diagonal(self, diagonal: Array | float) -> Array:
+        """Each term's inner product with a diagonal matrix."""
+        diagonal = np.broadcast_to(diagonal, self.order)
+        pairs = diagonal[self.tails] + diagonal[self.heads] if self.differences else np.zeros(len(self.tails))
+        return np.r_[diagonal, pairs, diagonal @ np.square(self.vectors)]
+
     @cached_property
     def neighbours(self) -> tuple[Array, Array, Array]:
         """The pairs' numbers as a symmetric CSR matrix: (numbers, indices, indptr)."""
-        numbers, *pattern = symmetric_rows(self.order, self.tails, self.heads, np.arange(float(len(self.tails))))
-        return numbers.astype(np.uint32), *pattern
+        numbers, indices, indptr = symmetric_rows(self.order, self.tails, self.heads, np.arange(float(len(self.tails))))
+        return numbers.astype(np.uint32), indices, indptr
 
     def on_pairs(self, values: Array) -> sparse.csr_array:
         """The symmetric matrix with these values at the pairs."""
@@ -153,8 +159,7 @@ class Operator(ABC):
     @cached_property
     def traces(self) -> Array:
         """Each tr Fᵢ, from i = 0."""
-        pairs = np.full(len(self.terms.tails), 2.0 if self.terms.differences else 0.0)
-        return self.coefficients @ np.r_[np.ones(self.order), pairs, np.square(self.terms.vectors).sum(axis=0)]
+        return self.coefficients @ self.terms.measure_diagonal(1.0)
 
     @cached_property
     def constrained_pairs(self) -> int:
@@ -184,11 +189,14 @@ class Operator(ABC):
         """±1 for each constraint ⟨Fᵢ, X⟩ = 0 with ±Fᵢ ⪰ 0, which holds X in a face of the cone, and otherwise 0."""
         return np.zeros(len(self.rhs))
 
-    first_penalty = 1.0
-    blocks_of_columns = 1
+    @property
+    def first_penalty(self) -> float:
+        """A fair weight for the squared misses of the constraints, once X, the cost and they have a size of 1."""
+        return 1.0
 
     @property
     def start_length(self) -> float:
+        """A fair length for the rows of a random first factor."""
         return math.sqrt(self.typical_diagonal)
 
     @cached_property
@@ -207,7 +215,7 @@ class Operator(ABC):
         rows, columns = (np.r_[np.arange(self.order), ends] for ends in (terms.tails, terms.heads))
         is_entry = entries.col < len(rows)
         matrix, term, values = entries.row[is_entry], entries.col[is_entry], entries.data[is_entry]
-        places = matrix, rows[term], columns[term], values
+        places: tuple[Array, ...] = matrix, rows[term], columns[term], values
         if terms.differences:
             matrix, tails, heads, values = (part[term >= self.order] for part in places)
             on_diagonal = (part[term < self.order] for part in places)
