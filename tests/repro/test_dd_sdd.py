@@ -6,15 +6,21 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.optimize import linprog
-from sdplite.datasets.families import connected_graph, theta_sdp
-from sdplite.methods.dd_sdd.method import PhaseSettings
+from sdplite.datasets.families import connected_graph, random_sdp, theta_sdp
+from sdplite.methods.dd_sdd.centering import Centering
+from sdplite.methods.dd_sdd.cones import CONES
+from sdplite.methods.dd_sdd.method import PhaseSettings, dd_sdd
+from sdplite.methods.dd_sdd.pairs import Pairs
+from sdplite.methods.dd_sdd.start import starting_program
 from sdplite.problems.graph import Graph
+from sdplite.repro.adapters import dd_sdd as released
 from sdplite.repro.notebook.claims import Claims
 from sdplite.repro.papers.dd_sdd import claims as checks
-from sdplite.repro.papers.dd_sdd import errata, spectrahedron, steps, theory
+from sdplite.repro.papers.dd_sdd import clock, errata, spectrahedron, steps, theory
 from sdplite.repro.papers.dd_sdd.optimum import sdp_optimum
 from sdplite.repro.papers.dd_sdd.runs import KINDS, decrease_and_centre, decrease_steps_alone
 from sdplite.repro.papers.dd_sdd.spectrahedron import START, PlanarRun, matrix_at, reach
+from sdplite.solvers.presolve import Presolve
 
 
 def in_basis_of_start(place):
@@ -83,15 +89,17 @@ def test_centering_gets_past_the_point_where_decrease_steps_stall():
     assert (phases["error"] <= phases["N/t"] + 1e-4).all()  # (2.2)
 
 
-def test_cones_are_compared_after_equally_many_phases():
-    def record(*phases):
-        rows = [
-            (KINDS.index(kind), value)
-            for value, count in phases
-            for kind in ["decrease", *["centering"] * count, "centred"]
-        ]
-        return dict(zip(("kind", "value"), map(np.array, zip(*rows))))
+def record(*phases):
+    """A run whose phases end at these values, after so many centering steps. Each step takes a second."""
+    rows = [
+        (KINDS.index(kind), value)
+        for value, count in phases
+        for kind in ["decrease", *["centering"] * count, "centred"]
+    ]
+    return dict(zip(("kind", "value"), map(np.array, zip(*rows)))) | {"seconds": np.arange(1.0, len(rows) + 1)}
 
+
+def test_cones_are_compared_after_equally_many_phases():
     found = steps.compare_cones(record((9, 2), (7, 0), (2, 8)), record((8, 1), (3, 4)), {"lower": 1})
     assert found == {"dd_phases": 3, "sdd_phases": 2, "error_ratio": 3, "dd_centering": 2, "sdd_centering": 5}
 
@@ -103,7 +111,7 @@ def test_cones_are_compared_after_equally_many_phases():
 )  # fmt: skip
 def test_only_repeated_times_that_are_far_apart_get_a_verdict(timings, seconds, verdict):
     claims, (slow, fast) = Claims(), (pd.Series({"timings": timings, "seconds": each}) for each in (seconds, 1.0))
-    checks.claim_slower(claims, "figure-4", "slower", slow, fast, noise=0.1)
+    released.claim_slower(claims, "figure-4", "slower", slow, fast, noise=0.1)
     assert claims.frame()["verdict"].tolist() == [verdict]
 
 
@@ -113,3 +121,33 @@ def test_a_stand_in_gets_no_verdict():
         checks.claims_on(name, table, claims).number("table-1", name, 1, 1)
     assert claims.frame()["verdict"].tolist() == ["reproduced", "not comparable"]
     assert checks.papers_own(table).index.tolist() == ["theta1"]
+
+
+@pytest.mark.parametrize(("errors", "verdict"), [((0.01,), "reproduced"), ((0.01, 0.05), "inconclusive")])
+def test_a_near_miss_decides_nothing_about_the_phases(errors, verdict):
+    claims, cones = Claims(), [(record((1, 2), (0.011, 2), (0, 2)), record((1, 2), (0.009, 2)))]
+    checks.dd_needs_more_phases(claims, cones, {"lower": 0}, errors=errors)
+    assert claims.frame()["verdict"].tolist() == [verdict]
+    assert checks.takes_longer(claims, "slower", cones, {"lower": 0}, errors=errors) == [1.5, 1][: len(errors)]
+
+
+def test_equal_work_takes_equal_time():
+    run = record((1, 2)) | {"systems": np.array([9, 11, 14, 14])}
+    costs = {"dd_decrease": np.array([1, 2, 9]), "dd_centering": np.array([10, 20, 90])}
+    assert clock.calibrated(run, "dd", costs)["seconds"].tolist() == [20, 80, 160, 160]
+    assert clock.calibrated(run, "dd", costs, timing=0)["total_seconds"] == 80
+
+
+@pytest.mark.parametrize("cone", ["dd", "sdd"])
+def test_the_closed_form_is_newtons_first_step_on_the_blocks(cone):
+    """The bound on this problem's trace is a scalar variable, so both kinds of block are there."""
+    problem, ends = Presolve(random_sdp(8, 5, 0)).problem, []
+    for reused in (False, True):
+        program = starting_program(problem)
+        next(dd_sdd(program, PhaseSettings(cone), lambda: False))
+        centering, pairs = Centering(program), Pairs(program)
+        newton = centering.newton()
+        assert centering.paper_step(pairs, CONES[cone], newton if reused else None)
+        ends.append((program.point, pairs.systems))
+    assert ends[1][0] == pytest.approx(ends[0][0], rel=1e-8)
+    assert ends[1][1] == ends[0][1] - 1

@@ -122,7 +122,7 @@ def draw_rounding(network: nx.Graph, rows: Array, normal: Array) -> None:
         vectors.text(*1.15 * row, f"$r_{{{vertex}}}$", ha="center", va="center")
     vectors.plot(*np.outer([-normal[1], normal[0]], [-1.3, 1.3]), **line)
     vectors.arrow(0, 0, *0.45 * normal, color=VERMILION, width=0.008, head_width=0.06)
-    vectors.text(*0.68 * normal, "$g$", color=VERMILION, ha="center", va="center")
+    vectors.text(*0.68 * normal, "ξ", color=VERMILION, ha="center", va="center")
     vectors.set(aspect="equal", xlim=(-1.35, 1.35), ylim=(-1.35, 1.35))
     vectors.set_axis_off()
     styles = _draw_sides(graph, network, sides, places)
