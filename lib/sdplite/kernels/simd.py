@@ -1,7 +1,7 @@
 """A Numba type for a short vector of floats that stays in registers.
 
-LLVM does not vectorise a sparse product across several right-hand sides by itself. With `load`, `store` and the usual
-operators on this type a kernel says so explicitly, and LLVM maps it to whatever vector units the processor has.
+LLVM does not vectorise a sparse product across several right-hand sides by itself. With `load_block`, `store` and the
+usual operators on this type a kernel says so explicitly, and LLVM maps it to whatever vector units the processor has.
 Offsets count elements of a C-contiguous array, whatever its shape.
 """
 
@@ -12,9 +12,9 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, models, overload, register_model
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-LANES = 8  # independent runs that share one sparse product
+LANES = 8  # independent runs that share one sparse product on any processor
 BLOCK = 16  # columns of a factor, or rows of a sliced matrix, that move together: a cache line of float32
 
 
@@ -42,29 +42,27 @@ def _convert(context: Any, builder: Any, value: Any, source: Any, target: Vector
     return (builder.fpext if source.dtype.bitwidth < target.dtype.bitwidth else builder.fptrunc)(value, llvm_type)
 
 
+def _data(context: Any, builder: Any, array_type: Any, array: Any) -> Any:
+    return context.data_model_manager[array_type].get(builder, array, "data")
+
+
 def _address(context: Any, builder: Any, signature: Any, arguments: Any, pointee: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
+    data = _data(context, builder, signature.args[0], arguments[0])
     offset = context.cast(builder, arguments[1], signature.args[1], types.intp)
     return builder.bitcast(builder.gep(data, [offset]), pointee.as_pointer())
 
 
-def _loader(width: int) -> Any:
-    @intrinsic
-    def load(typing: Any, array: Any, offset: Any) -> Any:
-        if array.layout != "C":
-            return None
-        vector = Vector(array.dtype, width)
+@intrinsic
+def load_block(typing: Any, array: Any, offset: Any) -> Any:
+    if array.layout != "C":
+        return None
+    vector = Vector(array.dtype, BLOCK)
 
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            llvm_type = context.get_value_type(vector)
-            return builder.load(_address(context, builder, signature, arguments, llvm_type), align=4, typ=llvm_type)
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        llvm_type = context.get_value_type(vector)
+        return builder.load(_address(context, builder, signature, arguments, llvm_type), align=4, typ=llvm_type)
 
-        return vector(array, offset), generate
-
-    return load
-
-
-load, load_block = _loader(LANES), _loader(BLOCK)
+    return vector(array, offset), generate
 
 
 @intrinsic
@@ -76,7 +74,7 @@ def gather_block(typing: Any, indices: Any, offset: Any, array: Any) -> Any:
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first = _address(context, builder, signature, arguments, context.get_value_type(indices.dtype))
-        data = context.make_array(array)(context, builder, arguments[2]).data
+        data = _data(context, builder, array, arguments[2])
         result = ir.Constant(context.get_value_type(vector), ir.Undefined)
         for lane in map(ir.IntType(32), range(BLOCK)):
             index = context.cast(builder, builder.load(builder.gep(first, [lane])), indices.dtype, types.intp)
@@ -170,26 +168,31 @@ def signs(typing: Any, vector: Any) -> Any:
     return vector(vector), generate
 
 
+@intrinsic
+def smaller(typing: Any, left: Any, right: Any) -> Any:
+    """In each lane `left` if it is less than `right`, and otherwise, or if either is NaN, `right`."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
+
+    return left(left, left), generate
+
+
 def _define(python_operator: Callable[..., Any], instruction: str) -> None:
     """Make an operator work lane by lane. A scalar operand takes the vector's precision; products fuse with sums."""
 
-    @intrinsic
-    def apply(typing: Any, left: Any, right: Any) -> Any:
-        vector = left if isinstance(left, Vector) else right
+    @type_callable(python_operator)
+    def result_type(typing: Any) -> Any:
+        return lambda left, right: next((each for each in (left, right) if isinstance(each, Vector)), None)
 
-        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            operands = (_convert(context, builder, *pair, vector) for pair in zip(arguments, signature.args))
-            return getattr(builder, instruction)(*operands, flags=("contract",))
-
-        return vector(left, right), generate
-
-    @overload(python_operator)
-    def choose(left, right):  # type: ignore[no-untyped-def]  # noqa: ANN001, ANN202 (must match the lambda's signature)
-        if isinstance(left, Vector) or isinstance(right, Vector):
-            return lambda left, right: apply(left, right)
-        return None
+    @lower_builtin(python_operator, Vector, Vector)
+    @lower_builtin(python_operator, Vector, types.Number)
+    @lower_builtin(python_operator, types.Number, Vector)
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        operands = (_convert(context, builder, *pair, signature.return_type) for pair in zip(arguments, signature.args))
+        return getattr(builder, instruction)(*operands, flags=("contract",))
 
 
-for _instruction, _name in (("fadd", "add"), ("fsub", "sub"), ("fmul", "mul")):
+for _instruction, _name in (("fadd", "add"), ("fsub", "sub"), ("fmul", "mul"), ("fdiv", "truediv")):
     _define(getattr(operator, _name), _instruction)
     _define(getattr(operator, "i" + _name), _instruction)
