@@ -9,8 +9,7 @@ import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.methods.contract import Candidate, Method, Request
-from sdplite.methods.homotopy import method as loops
-from sdplite.methods.homotopy.method import Inexact, Setting
+from sdplite.methods.homotopy.method import HomotopyLoop, Inexact, Setting
 from sdplite.methods.homotopy.packed import PackedPoints
 from sdplite.methods.operator_packing import NO_TRACE_BOUND, posed
 from sdplite.methods.settings import (
@@ -113,7 +112,7 @@ class Homotopy(Method):
                 points.steps = lanczos_steps_by(lanczos_rule, steps + 1)
 
 
-class _Loop(loops.Homotopy):
+class _Loop(HomotopyLoop):
     """One run, with a user's step rule if there is one."""
 
     points: PackedPoints

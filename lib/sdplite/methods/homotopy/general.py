@@ -6,7 +6,7 @@ import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.methods.contract import Candidate
-from sdplite.methods.homotopy.method import Homotopy, Setting
+from sdplite.methods.homotopy.method import HomotopyLoop, Setting
 from sdplite.problems.template import Domain, Linear, Template, flattened, inner
 
 # (direction, x, δ, θ) ↦ s with ⟨direction, x − s⟩ ≥ δ·(the largest possible − θ)
@@ -84,7 +84,7 @@ class TemplatePoint:
 
 def for_template(point: TemplatePoint, setting: Setting, rounds: float = np.inf) -> Iterator[Candidate]:
     """The homotopy under the contract, for at most this many rounds. An oracle call that ends one is no iteration."""
-    method = Homotopy(point, [setting])
+    method = HomotopyLoop(point, [setting])
     for moving in method:
         yield Candidate(point.x.copy, point.dual, point.value, point.lower, steps=int(moving[0]))
         if method.rounds[0] >= rounds:

@@ -88,7 +88,7 @@ def analytic_step(t: Array, gap: Array, norm: Array) -> Array:
     return t * gap / np.maximum(norm * (norm + t * gap), t * gap)
 
 
-class Homotopy:
+class HomotopyLoop:
     """Algorithms 1 to 6. Iterating makes one oracle call for every run; a run goes on while it is `active`.
 
     Another reading of the papers is a subclass that replaces one of the public methods.
@@ -147,3 +147,6 @@ class Homotopy:
         slope, curvature = self.points.barrier_along(step, wanted)
         objective_slope, objective_curvature = self.points.objective_along(step)
         return slope + self.t * objective_slope, curvature + self.t * objective_curvature
+
+
+Homotopy = HomotopyLoop  # its name in release 0.1

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,9 +12,11 @@ from sdplite.problems.graph import Graph
 from sdplite.repro.engine.jobs import Job, Record
 from sdplite.repro.notebook.guests import GuestRuns
 from sdplite.repro.notebook.tables import published
+from sdplite.repro.papers.homotopy.costs import charged, costs_of, iterations_in
+from sdplite.repro.papers.homotopy.datasets import mixing_graphs
 from sdplite.repro.papers.homotopy.exhibits import SIGMAS, Grid, all_traces, by_lanes, grids
 from sdplite.repro.papers.homotopy.mixing_optimum import mixing_optimum
-from sdplite.repro.papers.homotopy.runs import mixing_grid
+from sdplite.repro.papers.homotopy.runs import MIXING_LANCZOS_STEPS, mixing_grid
 
 HOMOTOPY = ("CG", "LCG")
 PAPERS_ITERATIONS = 10**4
@@ -22,13 +24,17 @@ PAPERS_ITERATIONS = 10**4
 
 @dataclass(frozen=True)
 class MixingPlan:
-    """A run lasts `iterations` and the last of `seconds`. With no `iterations`, it is as long as the papers' runs."""
+    """A run lasts `iterations` and the last of `seconds`. With no `iterations`, it is as long as the papers' runs.
+
+    Its seconds follow from the `costs` of its steps on each dataset, once the plan has them, and else from a clock.
+    """
 
     graphs: Mapping[int, Graph]
     iterations: int | None
     seconds: Sequence[float]
     seed: int
     sigmas: Sequence[float] = SIGMAS
+    costs: Mapping[int, Record] = field(default_factory=dict)
 
     @cached_property
     def printed(self) -> pd.DataFrame:
@@ -47,6 +53,24 @@ class MixingPlan:
         graphs = {dataset: graph for dataset, graph in self.graphs.items() if dataset in datasets}
         return replace(self, graphs=graphs, iterations=min(self.common_length, iterations))
 
+    def redrawn(self, seed: int) -> "MixingPlan":
+        """On other random graphs of the same sizes."""
+        return replace(self, graphs=mixing_graphs(list(self.graphs), seed), seed=seed, costs={})
+
+    def cost_jobs(self) -> dict[int, Job]:
+        return {dataset: costs_of.job(graph, "mixing") for dataset, graph in self.graphs.items()}
+
+    def with_costs(self, costs: Mapping[int, Record]) -> "MixingPlan":
+        return replace(self, costs=costs)
+
+    def end(self, dataset: int, methods: Sequence[str] = HOMOTOPY) -> tuple[int, float]:
+        """The iterations and the seconds by the clock that a run of these methods lasts at least."""
+        if not self.costs:
+            return self.length(dataset, methods), self.seconds[-1]
+        costs, order = self.costs[dataset], self.graphs[dataset].nodes - 1
+        needed = [iterations_in(self.seconds[-1], costs, each, order, MIXING_LANCZOS_STEPS) for each in methods]
+        return max(self.length(dataset, methods), *needed), 0.0
+
     @property
     def common_length(self) -> int:
         return min(self.iterations or PAPERS_ITERATIONS, PAPERS_ITERATIONS)
@@ -62,14 +86,12 @@ class MixingPlan:
         return {dataset: mixing_optimum.job(graph) for dataset, graph in self.graphs.items()}
 
     def grid_jobs(self, etas: Sequence[float]) -> dict[tuple[int, Grid], Job]:
-        return {
-            (dataset, lanes): mixing_grid.job(
-                graph, lanes, self.length(dataset), self.seed, self.seconds[-1], self.counts(dataset)
-            )
-            for dataset, graph in self.graphs.items()
-            for eta0 in etas
-            for lanes in grids(self.sigmas, eta0)
-        }
+        jobs = {}
+        for dataset, graph in self.graphs.items():
+            (iterations, seconds), marks = self.end(dataset), [*self.counts(dataset), self.common_length]
+            for lanes in (lanes for eta0 in etas for lanes in grids(self.sigmas, eta0)):
+                jobs[dataset, lanes] = mixing_grid.job(graph, lanes, iterations, self.seed, seconds, marks)
+        return jobs
 
     def traces(
         self,
@@ -82,7 +104,8 @@ class MixingPlan:
         runs |= {(dataset, ("CGAL",)): record for dataset, record in (cgal or {}).items()} | by_lanes(guests or {})
         named = {(self.graphs[dataset].name, lanes): record for (dataset, lanes), record in runs.items()}
         optimum = {graph.name: optima[dataset]["lower"] for dataset, graph in self.graphs.items()}
-        return all_traces(named, optimum, self.sigmas)
+        costs = {self.graphs[dataset].name: each for dataset, each in self.costs.items()}
+        return charged(all_traces(named, optimum, self.sigmas), costs)
 
     def readings_at_the_common_length(self, methods: Sequence[str]) -> list[tuple[int, str, str, float, float]]:
         """For `exhibits.mixing_table`. These rows have no seconds."""

@@ -2,21 +2,17 @@
 
 from typing import Any
 
-import numpy as np
-
-from sdplite.methods.contract import Request
-from sdplite.methods.mixing_interior import interior_point
 from sdplite.problems.graph import Graph
-from sdplite.problems.mixing import Mixing
 from sdplite.repro.engine.jobs import experiment
-from sdplite.solvers.bounds.mixing import MixingBounds
-from sdplite.solvers.run import Run
+from sdplite.solvers.mixing import solve_mixing
 
-TOLERANCE = 1e-6
+TOLERANCE = 1e-5  # gaps are compared to a tenth of a percent
+INTERIOR_POINT_UP_TO = 200  # vertices; it then takes a second, which is less than the other method takes to compile
 
 
-@experiment("optimum of {graph.name}", lambda graph: 1e-7 * graph.nodes**3)
+@experiment("optimum of {graph.name}", lambda graph: 1e-4 * graph.edges)
 def mixing_optimum(graph: Graph) -> dict[str, Any]:
-    bounds = MixingBounds(Mixing(graph), TOLERANCE, Run())
-    bounds.follow(interior_point(bounds.problem, Request(TOLERANCE, np.random.default_rng(0))))
-    return {"lower": bounds.lower.value, "upper": bounds.upper.value}
+    """A proved interval."""
+    method = "interior-point" if graph.nodes <= INTERIOR_POINT_UP_TO else "lagrangian"
+    result = solve_mixing(graph, method, tol=TOLERANCE)
+    return {"lower": result.lower, "upper": result.upper}

@@ -1,8 +1,6 @@
-"""Homotopy grids: up to eight settings in lockstep on one graph.
+"""Homotopy grids: several settings in lockstep on one graph.
 
-Every run is charged what it would cost alone. On mixing, a pass of Lanczos costs the same for one lane as for eight, so
-each is charged it in full. On Max-Cut fewer lanes are cheaper, and the clock is scaled by `own_share`.
-Only LCG's runs are charged the line search.
+Their clock charges the line search to LCG's runs alone. The notebooks' figures take their times from `costs` instead.
 """
 
 import time
@@ -22,6 +20,8 @@ from sdplite.repro.engine.jobs import experiment, lane_seconds, product_seconds
 from sdplite.repro.notebook.timing import own_share, timed
 from sdplite.repro.papers.homotopy.variations import AS_PRINTED, TRACE_BOUNDS, Variation, VariedHomotopy
 from sdplite.solvers.trace import as_trace, logarithmic_grid
+
+MIXING_LANCZOS_STEPS = 60  # started near the last answer; more gained nothing
 
 
 class _ClockedHomotopy(VariedHomotopy):
@@ -55,7 +55,7 @@ def follow_grid(
     """Run each setting for its `iterations` and at least `seconds`. The trace has a row at each of `marks` too."""
     last = np.broadcast_to(iterations, len(settings))
     grid = np.union1d(logarithmic_grid(10**9), [*marks, *last])
-    points = variation.points(packing, len(settings), lanczos_steps)
+    points = variation.points(packing, settings, lanczos_steps)
     method, position, rows = _ClockedHomotopy(points, settings, variation), np.zeros(len(settings), int), []
     for moving in method:
         if method.started is None and moving.any():  # the first step compiles, so the clock starts after it
@@ -67,7 +67,7 @@ def follow_grid(
             rows.append(row | {"rounds": method.rounds[lane], "products": points.products})
             method.active[lane] &= method.steps[lane] < last[lane] or clock < seconds
     trace = as_trace(rows) or dict.fromkeys(("lane", "iteration", "seconds", "value"), np.zeros(0, int))
-    return trace | {"feasible": bool(points.always_feasible.all()), "spread": packing.spread}
+    return trace | {"feasible": bool(points.always_feasible.all()), "spread": float(np.max(packing.spread))}
 
 
 def _grid_seconds(
@@ -114,8 +114,8 @@ def maxcut_grid(
         return scrambled(MaxCutPacking(problem, lanes, np.random.default_rng(seed)), orders_of_magnitude, seed)
 
     def clock(lanes: list[int], line_search: bool) -> Iterator[float]:
-        points = variation.points(packing(lanes), len(lanes), lanczos_steps)
-        method = _ClockedHomotopy(points, [settings[lane] for lane in lanes], variation)
+        own = [settings[lane] for lane in lanes]
+        method = _ClockedHomotopy(variation.points(packing(lanes), own, lanczos_steps), own, variation)
         return (seconds - (0.0 if line_search else method.search_seconds) for _, seconds in timed(method))
 
     def follow(lanes: list[int]) -> dict[str, Any]:
@@ -147,7 +147,7 @@ def mixing_grid(
     seed: int,
     seconds: float,
     marks: Sequence[int] = (),
-    lanczos_steps: int = 60,
+    lanczos_steps: int = MIXING_LANCZOS_STEPS,
     variation: Variation = AS_PRINTED,
 ) -> dict[str, Any]:
     problem = Mixing(graph)

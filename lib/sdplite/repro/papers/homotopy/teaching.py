@@ -9,7 +9,7 @@ from sdplite.arrays import Array
 from sdplite.io.objects import as_graph
 from sdplite.methods.cgal import Cgal
 from sdplite.methods.homotopy.general import TemplatePoint, laziest_oracle
-from sdplite.methods.homotopy.method import Homotopy, Inexact, Setting
+from sdplite.methods.homotopy.method import HomotopyLoop, Inexact, Setting
 from sdplite.methods.packing import Atoms, MaxCutPacking
 from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.template import Template
@@ -18,7 +18,7 @@ from sdplite.problems.template import Template
 def homotopy_values(problem: Template, setting: Setting, steps: int) -> list[float]:
     """−g after each step. An inexact oracle finds no more gap than it must."""
     point = TemplatePoint(problem, None if setting.oracle == Inexact() else laziest_oracle(problem.domain))
-    values = (-point.value for moving in Homotopy(point, [setting]) if moving[0])
+    values = (-point.value for moving in HomotopyLoop(point, [setting]) if moving[0])
     return list(itertools.islice(values, steps))
 
 
