@@ -49,14 +49,18 @@ class Finding(Claims):
         super().__init__(claims.made, name, excuse)
         self.evidence, self.scope = evidence, scope
         self._cells = pd.DataFrame()
+        self._kinds: pd.Series | None = None
         self._variations: dict[str, tuple[pd.DataFrame, list[Hashable], float]] = {}
         self._controls: dict[str, Finding] = {}
         self._errata: list[tuple[str, str, str, str]] = []
         self._summaries: dict[str, str] = {}
 
-    def tally(self, within: Within) -> None:
-        """For each cell that was run as the paper prints the algorithm: whether it is within its tolerance."""
-        self._cells = _by_seed(within)
+    def tally(self, within: Within, kinds: pd.Series | None = None) -> None:
+        """For each cell that was run as the paper prints the algorithm: whether it is within its tolerance.
+
+        With each cell's kind of problem, the finding holds only if it does on every kind.
+        """
+        self._cells, self._kinds = _by_seed(within), kinds
 
     def vary(self, change: str, within: Within, *, fitted: Iterable[Hashable] = (), agreement: float = 1) -> None:
         """The same for one named change to the setting. A tallied cell that is missing here counts as outside.
@@ -126,7 +130,8 @@ class Finding(Claims):
         return self._by_cells(mark)
 
     def _by_cells(self, mark: float) -> str:
-        if (reached := self._score.shares >= mark).any():
+        shares = self._score.shares if self._kinds is None else self._cells.groupby(self._kinds).mean().min()
+        if (reached := shares >= mark).any():
             return "holds" if reached.all() else "inconclusive"
         best = self._best_variation()[1]
         return "unstated setting" if best.cells and best.shares.mean() >= best.mark else "open"

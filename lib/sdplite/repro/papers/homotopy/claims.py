@@ -13,6 +13,8 @@ from sdplite.repro.notebook.claims import Claims
 from sdplite.repro.papers.homotopy.exhibits import first_reaching
 from sdplite.solvers.mixing import solve_mixing
 
+ROUNDING = 1e-6  # of a step's gain, which is a small difference of potentials
+
 
 def _misplaced(printed: float, ours: pd.DataFrame, rel: float) -> str:
     distance = (ours["reference_value"] / printed - 1).abs()
@@ -107,6 +109,16 @@ def line_search_far_ahead(claims: Claims, mixing: pd.DataFrame, iteration: int, 
     )
 
 
+def time_ratios(traces: pd.DataFrame, method: str, rival: str) -> pd.Series:
+    """For each problem, a method's seconds over its rival's, to the least gap that both reach. Both at their best."""
+    found = {}
+    for problem, runs in traces.groupby("problem"):
+        own, other = (runs[runs["method"] == name] for name in (method, rival))
+        gap = max(own["gap"].min(), other["gap"].min())
+        found[problem] = np.divide(first_reaching(own, gap, "seconds"), first_reaching(other, gap, "seconds"))
+    return pd.Series(found, dtype=float)
+
+
 def feasibility(claims: Claims, *batches: Mapping[Any, Record]) -> None:
     records = [record for batch in batches for record in batch.values()]
     claims.statement(
@@ -138,12 +150,36 @@ def examples(claims: Claims, records: Mapping[str, Record], rel: float) -> pd.Da
     )
 
 
-def guarantees(claims: Claims, records: Mapping[tuple[str, Any, float], Record]) -> pd.DataFrame:
-    """Records keyed by (theorem, setting, ε/Ω). The bound on the steps is too loose to fail, so it is only shown."""
+def unmoved(records: Mapping[Any, Record]) -> dict[Any, Record]:
+    """What the examples' runs would have recorded with no steps at all."""
+    return {
+        key: found | {name: found[f"first_{name}"] for name in ("value", "error") if name in found}
+        for key, found in records.items()
+    }
+
+
+def inner_loops(claims: Claims, records: Mapping[tuple[str, int], Record], bound: str) -> None:
+    """Records of `inner_loop`, keyed by (example, seed). `bound` names the place of the descent bound."""
+    claims.statement(
+        "text",
+        f"each step of CG lowers the potential by what {bound} promises",
+        "at least that",
+        min(found["decrease"] for found in records.values()),
+        ours=f"at least {{:.3f}} times that, in {sum(found['steps'] for found in records.values()):,} steps",
+        at_least=1 - ROUNDING,
+        note=f"no round takes over {100 * max(found['longest'] for found in records.values()):.2g} % of its bound",
+    )
+
+
+def guarantees(claims: Claims, records: Mapping[tuple[Any, ...], Record]) -> pd.DataFrame:
+    """Records keyed by (theorem, setting, ε/Ω) and then their instance. Returns the worst instance's of each.
+
+    The bound on the steps is too loose to fail, so it is only shown.
+    """
     table = pd.DataFrame(
         {"theorem": theorem, "epsilon": share, "error": found["error"], "steps": found["steps"]}
         | {"bound": 384 * found["nu"] / (setting.oracle.delta**2 * share**2 * (1 - setting.sigma**2))}
-        for (theorem, setting, share), found in records.items()
+        for (theorem, setting, share, *_), found in records.items()
     )
     for theorem, rows in table.groupby("theorem", sort=False):
         claims.statement(
@@ -154,7 +190,7 @@ def guarantees(claims: Claims, records: Mapping[tuple[str, Any, float], Record])
             ours="the error is at most {:.2f} ε",
             at_most=1,
         )
-    return table
+    return table.groupby(["theorem", "epsilon"], sort=False, as_index=False).max()
 
 
 def mixing_direction(claims: Claims, place: str) -> None:

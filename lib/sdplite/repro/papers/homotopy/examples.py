@@ -41,7 +41,9 @@ def guarantee(name: str, setting: Setting, share: float, seed: int) -> dict[str,
         None if setting.oracle == Inexact() else laziest_oracle(example.template.domain),
     )
     result = solve_template(template, setting, error=share * template.spread, oracle=oracle, max_iterations=10**6)
-    first, last = (np.array([template.objective.value(template.start), result.upper]) - _check(example)) / template.spread
+    first, last = (
+        np.array([template.objective.value(template.start), result.upper]) - _check(example)
+    ) / template.spread
     return {"steps": result.iterations, "error": last, "first_error": first, "nu": template.barrier.nu}
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.colors import to_hex, to_rgb
 
 from sdplite.methods.homotopy.method import Setting
 from sdplite.problems.graph import Graph
@@ -13,12 +14,13 @@ from sdplite.repro.notebook.figures import METHOD_COLOURS, Styles, dashes
 from sdplite.repro.notebook.guests import GuestRuns
 from sdplite.repro.notebook.traces import COLUMNS, trace_frame
 
-# Both papers' values of σ with both step rules fill the eight lanes, so the two notebooks share these runs.
+# Both papers' values of σ with both step rules fill the eight lanes, so the notebooks share their mixing runs.
 SIGMAS = (0.25, 0.5, 0.9, 0.99)
 CGAL_LANES = ("CGAL", "CGAL, diag X <= 1")
 GSET = [f"G{number}" for number in range(1, 31)]
 LARGE = GSET[21:]  # the graphs with 2,000 vertices
 AGAINST = {"iteration": "the iteration", "seconds": "each run's own time"}  # for captions
+LIGHTEST, DARKEST = 0.45, 0.4  # the shares of white and of black in the extreme shades of a curve
 Grid = tuple[Setting, ...]  # the lanes of one run
 
 
@@ -71,6 +73,13 @@ def best_values(guests: GuestRuns, scale: float = 1) -> dict[tuple[str, Any], di
     return {key: {"value": scale * record["value"][-1]} for key, record in guests.items()}
 
 
+def _shade(colour: str, index: int, count: int) -> str:
+    """One of so many shades of a colour, from light to dark."""
+    towards = LIGHTEST - (LIGHTEST + DARKEST) * index / (count - 1) if count > 1 else 0
+    own = np.array(to_rgb(colour))
+    return to_hex(tuple(own + abs(towards) * ((towards > 0) - own)))
+
+
 def curves(
     frame: pd.DataFrame,
     by: str,
@@ -80,7 +89,8 @@ def curves(
 ) -> tuple[pd.DataFrame, dict[str, Mapping[str, Any]]]:
     """The rows with these values of "sigma" or "eta0", CGAL's and the guests', and the style of each curve.
 
-    A method has a colour, and a value has its dashes. `cgal_names` has the legend's entry for each of `CGAL_LANES` that
+    A method has a colour, and a value has a shade of it and its dashes.
+    `cgal_names` has the legend's entry for each of `CGAL_LANES` that
     is to be drawn.
     """
     text, guests = {"sigma": "{}, σ = {:g}", "eta0": "{}, η₀ = {:g} Ω"}[by], guests or {}
@@ -88,7 +98,8 @@ def curves(
     kept = frame[frame[by].isin(values) | frame["method"].isin(others)]
     names = [others.get(method) or text.format(method, value) for method, value in zip(kept["method"], kept[by])]
     styles: dict[str, Mapping[str, Any]] = {
-        text.format(method, value): {"color": METHOD_COLOURS[method], "linestyle": dashes(index)}
+        text.format(method, value): {"color": _shade(METHOD_COLOURS[method], index, len(values))}
+        | {"linestyle": dashes(index)}
         for index, value in enumerate(values)
         for method in ("CG", "LCG")
     }
@@ -104,6 +115,17 @@ def named(graphs: Sequence[str]) -> str:
     if len(numbers) == len(graphs) > 2 and numbers == list(range(numbers[0], numbers[-1] + 1)):
         return f"{graphs[0]} to {graphs[-1]}"
     return ", ".join(graphs) or "none of this figure's graphs"
+
+
+def in_ranges(graphs: Sequence[str]) -> str:
+    """Gset names, in rising order, with neighbours joined.
+
+    >>> in_ranges(["G1", "G2", "G3", "G7"])
+    'G1–G3, G7'
+    """
+    numbers = np.array([int(name[1:]) for name in graphs])
+    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
+    return ", ".join(f"G{run[0]}" if len(run) == 1 else f"G{run[0]}–G{run[-1]}" for run in runs)
 
 
 def optima_table(graphs: Mapping[str, Graph], optima: Mapping[tuple[str, bool], Record], scale: float) -> pd.DataFrame:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator, NullLocator
 
 from sdplite.repro.notebook.figures import BLACK, GREY, Styles, canvas, finish
 
@@ -17,6 +17,9 @@ AXIS_LABELS = {
     "value": "objective value",
 }
 LEAST_GAP = 1e-6  # the optima are known no better, and a guest may pass them
+FIRST_SHOWN = 10  # iterations
+PERCENT = FuncFormatter(lambda share, _: f"{100 * share:g} %")
+LINE = {"linewidth": 1.2}
 OPTIMUM = {"color": GREY, "linewidth": 0.8}
 GUIDE = {"color": BLACK, "linewidth": 0.7, "linestyle": (0, (1, 2))}
 
@@ -30,8 +33,15 @@ def _gap_axis(panel: Any, gaps: pd.Series) -> None:
     panel.set_yscale("log")
     panel.set_ylim(0.85 * lowest_tick, 1.3)
     panel.yaxis.set_major_locator(LogLocator(subs=multiples, numticks=99))
-    panel.yaxis.set_major_formatter(FuncFormatter(lambda gap, _: f"{100 * gap:g} %"))
-    panel.yaxis.set_minor_formatter(NullFormatter())
+    panel.yaxis.set_major_formatter(PERCENT)
+    panel.yaxis.set_minor_locator(NullLocator())
+
+
+def _guide(panel: Any, shown: pd.DataFrame) -> None:
+    """The theory's slope of −1/2, just above the last decade of the homotopy's gaps."""
+    ends = shown["iteration"].max() * np.array([0.1, 1])
+    latest = shown.loc[(shown["iteration"] >= ends[0]) & shown["sigma"].notna()].groupby("iteration")["gap"].max()
+    panel.plot(ends, 1.4 * (latest * np.sqrt(latest.index)).max() / np.sqrt(ends), **GUIDE)
 
 
 def small_multiples(
@@ -43,35 +53,38 @@ def small_multiples(
     columns: int = 3,
     guide: bool = False,
 ) -> Figure:
-    """One panel for each `problem`, one line for each `curve`. Gaps get a log scale, and values their optimum.
+    """One panel for each `problem`, one line for each `curve`, and the same axes for all.
 
-    The `guide` is the theory's slope of −1/2, for gaps against the iteration.
+    Gaps get a log scale. Values are drawn as shares of their `optima`. The `guide` is for gaps against the iteration.
     """
     problems = list(dict.fromkeys(traces["problem"]))
-    figure, axes = canvas(
-        max(len(problems), 1), columns, 1.45 if len(problems) > 9 else 2.0 if len(problems) > 1 else 3.5
-    )
+    height = 1.6 if len(problems) > 9 else 2.1 if len(problems) > 1 else 3.5
+    figure, axes = canvas(max(len(problems), 1), columns, height, sharex=True, sharey=True)
+    first = traces.groupby("problem")["iteration"].transform("max").clip(upper=FIRST_SHOWN)
+    traces = traces[traces["iteration"].to_numpy() >= first.to_numpy()]
     for problem, panel in zip(problems, axes):
-        own = traces[traces["problem"] == problem]
-        shown = own[own["iteration"] >= min(10, own["iteration"].max())]
+        shown, unit = traces[traces["problem"] == problem], optima[problem] if optima else 1
         for curve, style in styles.items():
             line = shown[shown["curve"] == curve]
-            panel.plot(line[x], line[y].clip(lower=LEAST_GAP) if y == "gap" else line[y], linewidth=1.0, **style)
-        panel.set_title(problem, parse_math=False, fontsize=9)
-        panel.set_xscale("log")
-        panel.xaxis.set_major_locator(LogLocator(numticks=7))
-        panel.xaxis.set_minor_formatter(NullFormatter())
-        if y == "gap":
-            _gap_axis(panel, shown[y])
-        else:
-            panel.yaxis.set_major_locator(MaxNLocator(4))
+            panel.plot(line[x], line[y].clip(lower=LEAST_GAP) if y == "gap" else line[y] / unit, **LINE, **style)
+        panel.set_title(f"{problem}: optimum {unit:.5g}" if optima else problem, parse_math=False, fontsize=9)
         if guide:
-            ends = shown[x].max() * np.array([0.1, 1])
-            latest = shown.loc[(shown[x] >= ends[0]) & shown["sigma"].notna()].groupby(x)[y].max()
-            panel.plot(ends, 1.4 * (latest * np.sqrt(latest.index)).max() / np.sqrt(ends), **GUIDE)
-        if optima is not None:
-            panel.axhline(optima[problem], **OPTIMUM)
+            _guide(panel, shown)
+        if optima:
+            panel.axhline(1, **OPTIMUM)
+    for panel in axes[-columns:]:  # the last row may not be full
+        panel.tick_params(labelbottom=True)
+    shared = axes[0]
     if not problems:
-        axes[0].text(0.5, 0.5, "none of this figure's problems was run", ha="center", transform=axes[0].transAxes)
-    legend = {**styles, **({} if optima is None else {"optimum": OPTIMUM}), **({"slope −1/2": GUIDE} if guide else {})}
-    return finish(figure, legend, AXIS_LABELS[x], AXIS_LABELS[y], columns=min((len(legend) + 1) // 2, 5))
+        shared.text(0.5, 0.5, "none of this figure's problems was run", ha="center", transform=shared.transAxes)
+    else:
+        shared.set_xscale("log")
+        shared.xaxis.set(major_locator=LogLocator(numticks=7), minor_locator=NullLocator())
+        if y == "gap":
+            _gap_axis(shared, traces[y])
+        elif optima:
+            shared.set_ylim(-0.03, 1.05)
+            shared.yaxis.set_major_formatter(PERCENT)
+    legend = {**styles, **({"optimum": OPTIMUM} if optima else {}), **({"slope −1/2": GUIDE} if guide else {})}
+    label = AXIS_LABELS[y] + (", as a share of the optimum" if optima else "")
+    return finish(figure, legend, AXIS_LABELS[x], label, columns=min((len(legend) + 1) // 2, 5))

@@ -29,7 +29,11 @@ def kind_of(graph: str) -> str:
 
 
 def maxcut_gaps(
-    printed: pd.DataFrame, traces: Mapping[int, pd.DataFrame], reference: pd.Series, value: str = "value", slower: int = 1
+    printed: pd.DataFrame,
+    traces: Mapping[int, pd.DataFrame],
+    reference: pd.Series,
+    value: str = "value",
+    slower: int = 1,
 ) -> pd.DataFrame:
     """Our gaps in Table 2's cells, from each seed's traces. A method so many times `slower` is read that much sooner."""
     gaps = pd.DataFrame(np.nan, printed.index, list(traces))
@@ -109,30 +113,33 @@ class Cells:
         row |= {"within": self._score(own, own.index), "within, held out": self._score(own, held_out)}
         return row | {"within the seeds' range": f"{covered.sum()} of {len(own)}" if own.shape[1] > 1 else ""}
 
+    def scores(self, readings: Readings) -> pd.DataFrame:
+        """A row for each reading that was run, with how many of its cells are within."""
+        held_out = self.printed.index[~self.printed[self.problem].isin(self.fitted_on)]
+        return pd.DataFrame(self._row(name, gaps, held_out) for name, gaps in readings.items() if len(self._own(gaps)))
+
     def judge(
         self, finding: Finding, gaps: pd.DataFrame, controls: Readings, inferred: Readings | None = None, note: str = ""
     ) -> pd.DataFrame:
-        """Make the finding's claims from the `gaps` as printed. Returns how many cells each reading has within."""
-        run = self._own(gaps).index
-        is_fitted = self.printed[self.problem].isin(self.fitted_on)
-        held_out, fitted = self.printed.index[~is_fitted], self.printed.index[is_fitted]
+        """Make the finding's claims from the `gaps` as printed. Returns the `scores`."""
+        run, fitted = self._own(gaps).index, self.printed.index[self.printed[self.problem].isin(self.fitted_on)]
         self._claim(finding, gaps, note)
-        finding.tally(self.within(gaps), self.printed["graph"].map(kind_of) if self.by_kind else None)
-        finding.scope = f"{self.scope(gaps)}{', ' + note if note and self.problem == 'graph' else ''}" if len(run) else ""
         if run.empty:
             return pd.DataFrame()
-        rows = [self._row("as printed", gaps, held_out)]
+        finding.tally(self.within(gaps), self.printed["graph"].map(kind_of) if self.by_kind else None)
+        finding.scope = ", ".join(filter(None, (self.scope(gaps), note)))
+        readings = {"as printed": gaps}
         for change, other in (inferred or {}).items():
             if len(own := self._own(other.reindex(run))):
                 agreement = seed_agreement(own.drop(fitted, errors="ignore"), self._close)
                 finding.vary(f"{change} (inferred)", self.within(own), fitted=fitted, agreement=agreement)
-                rows.append(self._row(f"inferred: {change}", own, held_out))
+                readings[f"inferred: {change}"] = own
         for wrong, other in controls.items():
             control, own = finding.control(wrong), other.reindex(run)
             self._claim(control, own, note)
             control.tally(self.within(own))
-            rows.append(self._row(f"control: {wrong}", own, held_out))
-        return pd.DataFrame(rows)
+            readings[f"control: {wrong}"] = own
+        return self.scores(readings)
 
     def by_kinds(self, readings: Readings) -> pd.DataFrame:
         """A row for each reading that was run, with the cells within on each kind of graph."""

@@ -28,7 +28,7 @@ DOT = {"marker": "o", "linestyle": ""}
 OPTIMUM = {"color": BLACK, "linestyle": "dashed", "linewidth": 0.8}
 
 
-def _show(figure: Figure, description: str) -> None:
+def show_picture(figure: Figure, description: str) -> None:
     display(Image(png_bytes(figure), alt=description))
 
 
@@ -42,7 +42,7 @@ def draw_cut(network: nx.Graph, sides: Array) -> None:
     panel.set_axis_off()
     styles: dict[str, Any] = {"one side": DOT | {"color": ORANGE}, "the other": DOT | {"color": SKY}}
     styles |= {"cut": {"color": BLACK}, "not cut": {"color": BLACK, "linestyle": "dotted"}}
-    _show(finish(figure, styles), "A graph with its vertices on two sides, and the edges between them")
+    show_picture(finish(figure, styles), "A graph with its vertices on two sides, and the edges between them")
 
 
 def draw_barrier(ts: list[float]) -> None:
@@ -56,7 +56,9 @@ def draw_barrier(ts: list[float]) -> None:
     panel.plot(x, -x, color=GREY)
     panel.set(xlabel="x", ylabel="value", xlim=(0, 1.02), ylim=(-1.05, 0.3))
     styles |= {"g(x) = −x": {"color": GREY}, "the central path": DOT | {"color": BLACK}}
-    _show(finish(figure, styles, columns=5), "As t grows, the minimiser of V approaches the boundary from inside")
+    show_picture(
+        finish(figure, styles, columns=5), "As t grows, the minimiser of V approaches the boundary from inside"
+    )
 
 
 def draw_rounds(runs: Mapping[str, pd.DataFrame], optimum: float) -> None:
@@ -75,7 +77,9 @@ def draw_rounds(runs: Mapping[str, pd.DataFrame], optimum: float) -> None:
     gaps.loglog(first.index + 1, first["eta"], color=GREY, drawstyle="steps-post")
     gaps.set(xlabel="step", ylabel="Gap, and η")
     legend = {**styles, "optimum": OPTIMUM, "η": {"color": GREY}}
-    _show(finish(figure, legend, columns=5), "The value rises to the optimum while each round brings the gap below η")
+    show_picture(
+        finish(figure, legend, columns=5), "The value rises to the optimum while each round brings the gap below η"
+    )
 
 
 def draw_repair(run: pd.DataFrame, optimum: float) -> None:
@@ -90,7 +94,9 @@ def draw_repair(run: pd.DataFrame, optimum: float) -> None:
     diagonal.axhline(1, **OPTIMUM)
     diagonal.set(xlabel="step", ylabel="largest and least Xᵢᵢ")
     legend: dict[str, Any] = {"CGAL's X": raw, "after repair": repaired, "at the optimum": OPTIMUM}
-    _show(finish(figure, legend), "CGAL's diagonal approaches 1 from both sides, and its repaired value the optimum")
+    show_picture(
+        finish(figure, legend), "CGAL's diagonal approaches 1 from both sides, and its repaired value the optimum"
+    )
 
 
 def draw_unfolding(graph: Graph, gram: Array, rates: Array) -> None:
@@ -107,4 +113,4 @@ def draw_unfolding(graph: Graph, gram: Array, rates: Array) -> None:
     panel.set_axis_off()
     legend: dict[str, Any] = {"a taut edge, as wide as its rate": {"color": BLACK, "linewidth": 2}}
     legend["an edge with the rate 0"] = {"color": GREY, "linestyle": ":"}
-    _show(finish(figure, legend), "A graph pulled apart as far as its edges allow")
+    show_picture(finish(figure, legend), "A graph pulled apart as far as its edges allow")

@@ -7,11 +7,13 @@ import numpy as np
 
 from sdplite.arrays import Array
 from sdplite.io.objects import as_graph
-from sdplite.methods.cgal import Cgal
+from sdplite.methods.cgal import Cgal, repair_by_vertices
 from sdplite.methods.homotopy.general import TemplatePoint, laziest_oracle
 from sdplite.methods.homotopy.method import HomotopyLoop, Inexact, Setting
 from sdplite.methods.packing import Atoms, MaxCutPacking
+from sdplite.problems.graph import Graph
 from sdplite.problems.maxcut import MaxCut
+from sdplite.problems.mixing import Mixing
 from sdplite.problems.template import Template
 
 
@@ -33,3 +35,8 @@ def cgal_values(network: nx.Graph, steps: int) -> list[float]:
     """The repaired value after each step, under diag X = 1."""
     method = Cgal(_ExactPacking(MaxCut(as_graph(network)), 1, np.random.default_rng(0)), [True])
     return [method.repaired_value[0] for _ in itertools.islice(method, steps)]
+
+
+def repaired_by_vertices(graph: Graph, gram: Array) -> float:
+    """The value that the revised paper's repair leaves of a matrix for the mixing problem."""
+    return Mixing(graph).value(repair_by_vertices(Mixing(graph), gram))

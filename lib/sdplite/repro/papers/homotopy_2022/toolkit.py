@@ -6,18 +6,22 @@ from sdplite.repro.notebook.maxcut_optimum import maxcut_optimum
 from sdplite.repro.notebook.session import Session, show
 from sdplite.repro.notebook.sources import load_graphs
 from sdplite.repro.notebook.tables import beside, published
-from sdplite.repro.papers.homotopy import cells, claims, sketches, teaching
+from sdplite.repro.papers.homotopy import cells, claims, plane, sketches, teaching
 from sdplite.repro.papers.homotopy import exhibits as build
 from sdplite.repro.papers.homotopy.datasets import mixing_graphs
-from sdplite.repro.papers.homotopy.examples import guarantee, solve_example
-from sdplite.repro.papers.homotopy.exhibits import AGAINST, GSET, LARGE, grid
+from sdplite.repro.papers.homotopy.examples import guarantee, inner_loop, solve_example
+from sdplite.repro.papers.homotopy.exhibits import AGAINST, GSET, LARGE
 from sdplite.repro.papers.homotopy.figures import small_multiples
+from sdplite.repro.papers.homotopy.judging import Cells, maxcut_gaps
+from sdplite.repro.papers.homotopy.maxcut import MaxCutPlan
 from sdplite.repro.papers.homotopy.mixing import MixingPlan
 from sdplite.repro.papers.homotopy.runs import maxcut_grid, mixing_grid
-from sdplite.repro.papers.homotopy.variations import Variation
+from sdplite.repro.papers.homotopy.variations import ENTRYWISE, Variation
+from sdplite.repro.papers.homotopy_2022 import errata, lag
 
 __all__ = [
-    "AGAINST", "GSET", "LARGE", "MixingPlan", "Session", "Variation", "beside", "build", "cells", "claims", "grid",
-    "guarantee", "load_graphs", "maxcut_grid", "maxcut_optimum", "mixing_graph", "mixing_graphs", "mixing_grid",
-    "published", "show", "sketches", "small_multiples", "solve_example", "teaching", "with_guests",
+    "AGAINST", "ENTRYWISE", "GSET", "LARGE", "Cells", "MaxCutPlan", "MixingPlan", "Session", "Variation", "beside",
+    "build", "cells", "claims", "errata", "guarantee", "inner_loop", "lag", "load_graphs", "maxcut_gaps", "maxcut_grid",
+    "maxcut_optimum", "mixing_graph", "mixing_graphs", "mixing_grid", "plane", "published", "show", "sketches",
+    "small_multiples", "solve_example", "teaching", "with_guests",
 ]  # fmt: skip

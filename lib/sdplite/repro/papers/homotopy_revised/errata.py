@@ -7,6 +7,8 @@ from sdplite.methods.homotopy.method import Setting
 from sdplite.problems.graph import Graph
 from sdplite.problems.mixing import Mixing
 from sdplite.repro.notebook.claims import Claims
+from sdplite.repro.notebook.findings import Finding
+from sdplite.repro.papers.homotopy.errata import min_for_max, of_table_1, second_largest
 from sdplite.repro.papers.homotopy.exhibits import LARGE
 from sdplite.solvers.mixing import solve_mixing
 
@@ -108,3 +110,61 @@ def of_the_algorithms(claims: Claims) -> None:
         cause="round I, whose point they return, is never run; the loop of 2022 runs it",
         place="Algorithms 2 and 6, against their last lines",
     )
+
+
+def of_the_tables(finding: Finding, printed: pd.DataFrame, reference: pd.Series) -> None:
+    of_table_2(finding, printed, reference)
+    of_table_1(finding, "G9, G10 and G14", "G24 and G25", "None: Table 2's values and gaps fit the correct optimum.")
+    finding.erratum(
+        "Table 2, against its own times",
+        printed="for G22 to G30, the headings CG 0.99, LCG 0.25 and LCG 0.5",
+        corrected="LCG 0.25, LCG 0.5 and CG 0.99",
+        consequence="Three columns are credited to the wrong settings. We judge them in the corrected order.",
+    )
+    finding.erratum(
+        "Table 2, against its own gaps",
+        printed="a value that does not fit the gap under it (G4, 1,000 iterations, CG)",
+        corrected="the value that the gap implies",
+        consequence="None: we judge the gap.",
+    )
+
+
+# The place, what it prints, what it should, and what follows. Code tests those that have a claim of the same place.
+SLIPS = (
+    (
+        "Algorithms 2 and 6, against their last lines",
+        "for i = 0, ..., I − 1",
+        "for i = 0, ..., I",
+        "As printed, the point that they return is never computed. Our loop runs that round.",
+    ),
+    ("Algorithm 6", "θᵢ₊₁ = σ·θᵢ₊₁", "θᵢ₊₁ = σ·θᵢ", "None: the text has the right schedule."),
+    (
+        "section 3.6, against Algorithm 6",
+        "log(2η₀/ε) in the number of rounds",
+        "log(3η₀/ε), since a round ends within η + θ + 2ν/t = 3η",
+        "The text's rounds guarantee only 1.5 ε.",
+    ),
+    ("the remark after Definition 3.5", "a (0, 0) oracle is exact", "a (1, 0) oracle", "None: it is only a remark."),
+    (
+        "Appendix B.2, against Table 4",
+        "the feasibility gap max (d² − D(X))/d²",
+        "max (D(X) − d²)/d²",
+        "None: Table 4's entries have the corrected sign.",
+    ),
+    (
+        "the trace bound after (B.7)",
+        "a vertex is at most √d further out than its neighbour",
+        "d",
+        "For d ≤ 1, as in the experiments, the bound is merely loose. For longer edges it cuts off the optimum.",
+    ),
+    ("(B.6), against (B.5)", "max Σ‖vᵢ‖²", "max Σ‖vᵢ‖² − ‖Σvᵢ‖²/n", "None: (B.7) has the centring term again."),
+)
+
+
+def of_the_formulas(finding: Finding) -> None:
+    of_the_algorithms(finding)
+    of_the_mixing_problem(finding)
+    for place, printed, corrected, consequence in SLIPS:
+        finding.erratum(place, printed=printed, corrected=corrected, consequence=consequence)
+    min_for_max(finding, "(B.8), against (B.2) and (B.5)")
+    second_largest(finding, "section 5.2 and Appendix B.2, against the appendix's first paragraph")

@@ -1,5 +1,6 @@
 """CGAL, the baseline of the revised paper."""
 
+import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -7,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from sdplite.arrays import Array
 from sdplite.methods.cgal import Cgal, lanczos_steps_at, mixing_normalisation, repair_by_vertices
 from sdplite.methods.packing import MaxCutPacking, MixingPacking, Packing, Rescaled, SideBySide, scrambled
 from sdplite.methods.sketch import RunningProduct
@@ -15,6 +17,9 @@ from sdplite.problems.maxcut import MaxCut
 from sdplite.problems.mixing import Mixing, unpinned
 from sdplite.repro.engine.jobs import Job, Record, experiment, lane_seconds, product_seconds
 from sdplite.repro.notebook.timing import own_share, timed
+from sdplite.repro.papers.homotopy.costs import cgal_products
+from sdplite.repro.papers.homotopy.mixing import MixingPlan
+from sdplite.solvers.prove import prove
 from sdplite.solvers.trace import as_trace, logarithmic_grid
 
 
@@ -92,6 +97,10 @@ def maxcut_jobs(graphs: Mapping[str, Graph], iterations: Mapping[str, int], seed
     return jobs
 
 
+def _on_mixing(problem: Mixing, scale: Array, memory: RunningProduct, seed: int) -> Cgal:
+    return Cgal(Rescaled(MixingPacking(problem, 1, np.random.default_rng(seed), warm=False), scale), [False], memory)
+
+
 @experiment(
     "CGAL on {graph.name}",
     lambda graph, iterations, seconds: max(seconds, product_seconds(graph, 8 * iterations**1.25)),
@@ -99,8 +108,7 @@ def maxcut_jobs(graphs: Mapping[str, Graph], iterations: Mapping[str, int], seed
 def mixing(graph: Graph, iterations: int, seed: int, seconds: float, marks: Sequence[int] = ()) -> dict[str, Any]:
     """At least `iterations` steps and `seconds`. "value" is repaired by vertices, and "scaled" as a whole."""
     problem, memory = Mixing(graph), RunningProduct(graph.nodes - 1)
-    packing = MixingPacking(problem, 1, np.random.default_rng(seed), warm=False)
-    method = Cgal(Rescaled(packing, mixing_normalisation(problem)), [False], memory)
+    method = _on_mixing(problem, mixing_normalisation(problem), memory, seed)
     wanted, rows = {*logarithmic_grid(10**9, 15).tolist(), *marks, iterations}, []
     for steps, clock in timed(method):
         if steps in wanted:
@@ -110,4 +118,35 @@ def mixing(graph: Graph, iterations: int, seed: int, seconds: float, marks: Sequ
             rows.append(row | {"stretch": problem.stretch(repaired).max()})
             if steps >= iterations and clock >= seconds:
                 break
-    return as_trace(rows)
+    trace = as_trace(rows)
+    return trace | {"products": cgal_products(method.steps, graph.nodes - 1)[trace["iteration"]]}
+
+
+@experiment("CGAL on {graph.name}", lambda graph, counts: product_seconds(graph, 8 * max(counts) ** 1.25))
+def mixing_trial(graph: Graph, counts: Sequence[int], seed: int) -> dict[str, Any]:
+    """CGAL at these iterations: its "own" value and "excess", its "value" after the paper's repair, and what it proves.
+
+    The identity matrix goes through both repairs too, as a control.
+    """
+    problem, memory = Mixing(graph), RunningProduct(graph.nodes - 1)
+    scale, identity, rows = mixing_normalisation(problem), unpinned(np.eye(graph.nodes - 1)), []
+    method = _on_mixing(problem, scale, memory, seed)
+
+    def repaired(gram: Array, rates: Array) -> dict[str, float]:
+        proved = prove("mixing", graph, gram, rates, factored=False)
+        return {"value": problem.value(repair_by_vertices(problem, gram)), "lower": proved.lower, "upper": proved.upper}
+
+    for steps, clock in itertools.islice(timed(method), max(counts)):
+        if steps in counts:
+            row = {"iteration": steps, "seconds": clock, "own": method.value[0], "excess": method.excess[0]}
+            rows.append(row | repaired(unpinned(memory.value()), method.multipliers[0] * scale))
+    control = repaired(identity, np.ones(graph.edges))
+    return as_trace(rows) | {f"identity_{name}": control[name] for name in ("value", "lower")}
+
+
+def mixing_jobs(plan: MixingPlan) -> dict[int, Job]:
+    jobs = {}
+    for dataset, graph in plan.graphs.items():
+        iterations, seconds = plan.end(dataset, ["CGAL"])
+        jobs[dataset] = mixing.job(graph, iterations, plan.seed, seconds, plan.counts(dataset, ["CGAL"]))
+    return jobs

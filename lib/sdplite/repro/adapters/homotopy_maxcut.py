@@ -1,4 +1,4 @@
-"""What the revised paper says about Max-Cut, beyond the gaps of its Table 2."""
+"""How `homotopy_revised` of release 0.1 judges the text on Max-Cut."""
 
 from collections.abc import Mapping
 

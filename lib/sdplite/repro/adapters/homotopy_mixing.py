@@ -1,4 +1,4 @@
-"""The revised paper's Table 4, and what its text says about the mixing problem."""
+"""How `homotopy_revised` of release 0.1 judges Table 4, and the text on the mixing problem."""
 
 from collections.abc import Mapping
 
@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 
 from sdplite.methods.homotopy.method import Setting
+from sdplite.repro.adapters.homotopy_cells import claim_gaps, count_within
 from sdplite.repro.engine.jobs import Job, Record
 from sdplite.repro.notebook.claims import Claims
 from sdplite.repro.notebook.findings import Finding
-from sdplite.repro.papers.homotopy.cells import claim_gaps, count_within, judged
+from sdplite.repro.papers.homotopy.cells import judged
 from sdplite.repro.papers.homotopy.mixing import HOMOTOPY, MixingPlan
 from sdplite.repro.papers.homotopy.runs import mixing_grid
 from sdplite.repro.papers.homotopy.variations import Variation
