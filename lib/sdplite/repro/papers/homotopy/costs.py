@@ -69,7 +69,7 @@ def iterations_in(seconds: float, costs: Record, method: str, order: int, lanczo
 
 
 def charged(traces: pd.DataFrame, costs: Mapping[str, Record]) -> pd.DataFrame:
-    """The `traces`, with seconds from the costs on each problem. A guest counts no products, and keeps its own clock."""
+    """The `traces`, with seconds from each problem's costs. A guest counts no products, and keeps its own clock."""
     if not costs or "products" not in traces:
         return traces
 

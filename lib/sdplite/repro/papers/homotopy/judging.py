@@ -1,9 +1,9 @@
 """A part of a printed table, judged on its gaps: over seeds, under other readings of the paper, and against controls.
 
-Our gaps are in percent, with a row for each printed cell and a column for each seed. They are missing where a run was cut.
+Our gaps are in percent, with a row for each printed cell and a column for each seed. A run that was cut has none.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +28,11 @@ def kind_of(graph: str) -> str:
     return f"G{FIRST_OF_A_KIND[place - 1]}–G{FIRST_OF_A_KIND[place] - 1}"
 
 
+def on_draws_of(datasets: Collection[int]) -> str:
+    """A finding's scope."""
+    return f"on our own draws of dataset{'s' * (len(datasets) > 1)} {', '.join(map(str, datasets))}"
+
+
 def maxcut_gaps(
     printed: pd.DataFrame,
     traces: Mapping[int, pd.DataFrame],
@@ -35,7 +40,7 @@ def maxcut_gaps(
     value: str = "value",
     slower: int = 1,
 ) -> pd.DataFrame:
-    """Our gaps in Table 2's cells, from each seed's traces. A method so many times `slower` is read that much sooner."""
+    """Our gaps in Table 2's cells, from each seed's traces. A `slower` method is read so many times sooner."""
     gaps = pd.DataFrame(np.nan, printed.index, list(traces))
     for seed, own in traces.items():
         if len(own):
@@ -48,7 +53,7 @@ def maxcut_gaps(
 class Cells:
     """The `printed` rows of an exhibit. A gap may be off by a `factor`, or else by so many `points`.
 
-    They make a claim for each `problem`, the name of a column. Inferred settings were fitted on the problems `fitted_on`.
+    They make a claim for each `problem`, the name of a column. Inferred settings were `fitted_on` some of them.
     With `by_kind`, they hold only if they do on every kind of Gset graph.
     """
 
@@ -82,7 +87,7 @@ class Cells:
     def scope(self, gaps: pd.DataFrame) -> str:
         problems = self.printed.loc[self._own(gaps).index, self.problem].unique()
         if self.problem == "dataset":
-            return f"on our own draws of datasets {', '.join(map(str, problems))}"
+            return on_draws_of(problems)
         return f"on {in_ranges(problems)}"
 
     def _claim(self, finding: Finding, gaps: pd.DataFrame, note: str) -> None:
@@ -111,6 +116,8 @@ class Cells:
         covered = could_be_ours(own, self.printed.loc[own.index, "gap_percent"], self._close)
         row: dict[str, str | int] = {"cells": self.what, "reading": reading, "seeds": own.shape[1]}
         row |= {"within": self._score(own, own.index), "within, held out": self._score(own, held_out)}
+        if not self.fitted_on:
+            del row["within, held out"]
         return row | {"within the seeds' range": f"{covered.sum()} of {len(own)}" if own.shape[1] > 1 else ""}
 
     def scores(self, readings: Readings) -> pd.DataFrame:
@@ -131,8 +138,9 @@ class Cells:
         readings = {"as printed": gaps}
         for change, other in (inferred or {}).items():
             if len(own := self._own(other.reindex(run))):
-                agreement = seed_agreement(own.drop(fitted, errors="ignore"), self._close)
-                finding.vary(f"{change} (inferred)", self.within(own), fitted=fitted, agreement=agreement)
+                if len(held_out := own.drop(fitted, errors="ignore")):
+                    agreement = seed_agreement(held_out, self._close)
+                    finding.vary(f"{change} (inferred)", self.within(own), fitted=fitted, agreement=agreement)
                 readings[f"inferred: {change}"] = own
         for wrong, other in controls.items():
             control, own = finding.control(wrong), other.reindex(run)

@@ -16,12 +16,12 @@ from sdplite.repro.engine.jobs import Job, Record, experiment, lane_seconds
 from sdplite.repro.notebook.guests import GuestRuns
 from sdplite.repro.notebook.traces import trace_frame
 from sdplite.repro.papers.homotopy.costs import charged, costs_of
-from sdplite.repro.papers.homotopy.exhibits import CGAL_LANES, SIGMAS, all_traces, by_lanes
+from sdplite.repro.papers.homotopy.exhibits import CGAL_LANES, LARGE, SIGMAS, all_traces, by_lanes
 from sdplite.repro.papers.homotopy.runs import follow_grid
 from sdplite.repro.papers.homotopy.variations import AS_PRINTED, Variation
 from sdplite.solvers.trace import logarithmic_grid
 
-LONGEST_LCG = 10**4  # the revision takes only CG and CGAL further
+LONGEST_LCG, LONGEST_LCG_IF_LARGE = 10**4, 1000  # as in the revision's Table 2, where CG and CGAL go further
 Lanes = tuple[Setting | str, ...]
 
 
@@ -111,10 +111,10 @@ class MaxCutPlan:
         )
         jobs = {}
         for name, graph in self.graphs.items():
-            last = self.last[name]
+            last, last_of_lcg = self.last[name], LONGEST_LCG_IF_LARGE if name in LARGE else LONGEST_LCG
             parts = [(cg + lcg, last, self.with_cgal)]
-            if self.with_cgal and last > LONGEST_LCG:
-                parts = [(cg, last, True), (lcg, LONGEST_LCG, False)]
+            if self.with_cgal and last > last_of_lcg:
+                parts = [(cg, last, True), (lcg, last_of_lcg, False)]
             for settings, iterations, with_cgal in parts:
                 job = maxcut_lanes.job(graph, settings, iterations, seed, self.lanczos_steps, with_cgal, variation)
                 jobs[name, (*settings, *CGAL_LANES[: 2 * with_cgal])] = job

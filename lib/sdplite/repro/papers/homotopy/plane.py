@@ -1,6 +1,6 @@
 """The method on a problem in the plane, for the lessons' pictures: maximise ⟨c, x⟩ over a pentagon within a disc.
 
-The disc is the easy set, and the pentagon's sides go into the barrier. Like Max-Cut's trace bound, the disc cuts off nothing.
+The disc is the easy set, and the pentagon's sides go into the barrier. As on Max-Cut, the easy set cuts off nothing.
 """
 
 from typing import Any

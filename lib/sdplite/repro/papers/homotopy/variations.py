@@ -49,7 +49,7 @@ class VariedPoints(PackedPoints):
         super().move(step)
 
     def entrywise_norm(self, lanes: Array) -> Array:
-        """√Σ (Δᵢᵢ² + Δⱼⱼ² + 2Δᵢⱼ²)/s² over the edges, for Δ = S − X and the slacks s. As printed it is (Δᵢᵢ + Δⱼⱼ − 2Δᵢⱼ)²."""
+        """√Σ (Δᵢᵢ² + Δⱼⱼ² + 2Δᵢⱼ²)/s² over the edges, for Δ = S − X and the slacks s."""
         if self.graph is None:
             raise ValueError("only on the mixing problem does this norm differ from the printed one")
         diagonal = self._diagonal_change()[lanes]

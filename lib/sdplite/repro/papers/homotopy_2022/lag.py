@@ -8,6 +8,7 @@ from sdplite.methods.homotopy.method import Setting
 from sdplite.repro.notebook.findings import Finding, Score
 from sdplite.repro.notebook.session import Session
 from sdplite.repro.papers.homotopy.exhibits import traces
+from sdplite.repro.papers.homotopy.judging import on_draws_of
 from sdplite.repro.papers.homotopy.mixing import MixingPlan
 from sdplite.repro.papers.homotopy.runs import mixing_grid
 from sdplite.repro.papers.homotopy.variations import VariedSetting
@@ -70,11 +71,13 @@ def judge(
     printed, varied = ratios["CG"], ratios[f"CG, {norm}"]
     fitted = printed.index[printed.index.get_level_values("dataset").isin(fitted_on)]
     _claim(finding, printed, factor)
-    finding.vary(f"the local norm taken {norm} (inferred)", _behind(varied), fitted=fitted)
+    finding.scope = on_draws_of(printed.index.unique("dataset"))
+    if len(fitted) < len(printed):
+        finding.vary(f"the local norm taken {norm} (inferred)", _behind(varied), fitted=fitted)
     _claim(finding.control("CG with a line search"), ratios["LCG"], factor)
 
     def score(own: pd.DataFrame) -> str:
-        return str(Score(_behind(own).sum(), len(_behind(own))))
+        return str(Score(_behind(own).sum(), len(_behind(own)))) if len(_behind(own)) else ""
 
     return pd.DataFrame(
         {"method": method, "far behind": score(own), "far behind, held out": score(own.drop(fitted))}

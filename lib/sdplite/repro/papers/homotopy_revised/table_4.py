@@ -20,6 +20,7 @@ from sdplite.repro.papers.homotopy.variations import AS_PRINTED, Variation, Vari
 from sdplite.repro.papers.homotopy_revised.runs import mixing_trial
 
 KEYS = ["dataset", "seconds", "method"]
+CGAL_DRAWS = 3  # its runs are the longest, and its gaps vary least
 SLOWER = 10  # the factor by which a control is read sooner
 
 
@@ -88,9 +89,12 @@ class Draw:
 
 
 def draws(session: Session, plan: MixingPlan, seeds: Sequence[int], norm: str) -> dict[int, Draw]:
-    """CG runs as printed, and with this local `norm`."""
+    """CG runs as printed, and with this local `norm`. CGAL runs on the first `CGAL_DRAWS`."""
     plans = [plan.redrawn(seed) for seed in seeds]
-    batches = ((own.optimum_jobs(), _homotopy_jobs(own, ["", norm], AS_PRINTED), _cgal_jobs(own)) for own in plans)
+    of_cgal = {own.seed: _cgal_jobs(own) for own in plans[:CGAL_DRAWS]}
+    batches = (
+        (own.optimum_jobs(), _homotopy_jobs(own, ["", norm], AS_PRINTED), of_cgal.get(own.seed, {})) for own in plans
+    )
     records = iter(session.run_together(*(jobs for batch in batches for jobs in batch)))
     return {own.seed: Draw(own, next(records), next(records), next(records)) for own in plans}
 
