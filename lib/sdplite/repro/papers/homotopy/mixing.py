@@ -86,10 +86,13 @@ class MixingPlan:
         return {dataset: mixing_optimum.job(graph) for dataset, graph in self.graphs.items()}
 
     def grid_jobs(self, etas: Sequence[float]) -> dict[tuple[int, Grid], Job]:
+        """With `costs`, two grids share a run. The largest η₀ stays alone, since some figures need no other."""
+        alone = [lanes for eta0 in sorted(etas, reverse=True) for lanes in grids(self.sigmas, eta0)]
+        paired = [alone[0], *(sum(alone[start : start + 2], ()) for start in range(1, len(alone), 2))]
         jobs = {}
         for dataset, graph in self.graphs.items():
             (iterations, seconds), marks = self.end(dataset), [*self.counts(dataset), self.common_length]
-            for lanes in (lanes for eta0 in etas for lanes in grids(self.sigmas, eta0)):
+            for lanes in paired if self.costs else alone:
                 jobs[dataset, lanes] = mixing_grid.job(graph, lanes, iterations, self.seed, seconds, marks)
         return jobs
 

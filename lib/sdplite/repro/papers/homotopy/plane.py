@@ -1,4 +1,4 @@
-"""The method on a problem in the plane, for the lessons' pictures: maximise ⟨c, x⟩ over a pentagon within a disc.
+"""The method on a problem in the plane, for the lessons' pictures: maximise ⟨C, x⟩ over a pentagon within a disc.
 
 The disc is the easy set, and the pentagon's sides go into the barrier. As on Max-Cut, the easy set cuts off nothing.
 """
@@ -61,7 +61,7 @@ def _draw_problem(panel: Any, t: float) -> None:
     panel.contour(*grid.T.swapaxes(1, 2), values, levels, colors=SKY, linewidths=0.7, linestyles="solid")
     panel.plot(*CIRCLE.T, **EASY)
     panel.fill(*CORNERS.T, fill=False, **HARD)
-    panel.set_aspect("equal")
+    panel.set(aspect="equal", xlim=(-1.05, 1.1), ylim=(-1.05, 1.05))
     panel.set_axis_off()
 
 
@@ -75,7 +75,7 @@ def draw_central_path(ts: list[float]) -> None:
         panel.plot(*path.T, **PATH)
         panel.plot(*CORNERS[np.argmax(CORNERS @ COST)], **optimum)
         panel.plot(*central_path(np.r_[steps[steps < t], t])[-1], color=BLACK, **DOT)
-        panel.annotate("c", (-0.95, -1), (-0.95, -1) + 0.35 * COST, arrowprops={"arrowstyle": "<-"}, va="center")
+        panel.annotate("C", (0.62, -1), (0.62, -1) + 0.35 * COST, arrowprops={"arrowstyle": "<-"}, va="center")
         panel.set_title(f"t = {t:g}", fontsize=9)
     styles: dict[str, Any] = {"the easy set": EASY, "the hard constraints": HARD, "level curves of V": LEVELS}
     styles |= {"least V": DOT | {"color": BLACK}, "the central path": PATH, "the optimum": optimum}
@@ -85,7 +85,7 @@ def draw_central_path(ts: list[float]) -> None:
 def draw_step(t: float = 3.0) -> None:
     """One step from a point near a side: in the plane, and along its segment."""
     figure, (plane, segment) = canvas(2, columns=2, height=3.0)
-    x = np.array([-0.3, -0.35])
+    x = np.array([-0.3, 0.3])
     downhill = _downhill(x, t)
     atom = downhill / np.linalg.norm(downhill)  # the oracle of the unit disc
     gap, e = downhill @ (atom - x), np.sqrt((atom - x) @ _hessian(x) @ (atom - x))
@@ -98,7 +98,7 @@ def draw_step(t: float = 3.0) -> None:
     plane.plot(*(x + CIRCLE @ np.linalg.inv(np.linalg.cholesky(_hessian(x)))).T, **bound)
     plane.plot(*np.array([x, atom]).T, color=BLACK, linewidth=0.8, marker="o")
     plane.annotate("", x + 0.4 * atom, x, arrowprops={"arrowstyle": "->", "color": GREY})
-    for name, place in (("X", x - [0.13, 0.02]), ("S", 1.1 * atom), ("M", x + 0.4 * atom - [0.13, 0])):
+    for name, place in (("X", x - [0.13, 0.02]), ("S", 1.1 * atom), ("M", x + 0.48 * atom)):
         plane.text(*place, name, ha="center", va="center")
 
     segment.plot(alpha, change, color=SKY, linewidth=2)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from sdplite.kernels.simd import LANES
 from sdplite.methods.homotopy.method import Setting
 from sdplite.repro.engine.jobs import Job, Record
 from sdplite.repro.notebook.claims import Claims
@@ -42,9 +41,8 @@ def _homotopy_jobs(plan: MixingPlan, norms: Sequence[str], variation: Variation)
         cells = _cells(plan, dataset, HOMOTOPY).sort_values("iterations")
         lengths = {_lane(cell, norm): cell.iterations for cell in cells.itertuples() for norm in norms}
         marks = [*cells["iterations"], *cells["iterations"] // SLOWER]
-        for start in range(0, len(lengths), LANES):
-            lanes = tuple(sorted(lengths, key=lengths.__getitem__, reverse=True)[start : start + LANES])
-            last = [lengths[lane] for lane in lanes]
+        if lengths:
+            lanes, last = tuple(lengths), list(lengths.values())
             jobs[dataset, lanes] = mixing_grid.job(graph, lanes, last, plan.seed, 0, marks, variation=variation)
     return jobs
 
