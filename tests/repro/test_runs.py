@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from sdplite import InputError, gset
+from sdplite.lab import experiment
 from sdplite.paths import PACKAGE
 from sdplite.repro.engine.runner import Runner
 from sdplite.repro.engine.source import source_digest
@@ -107,8 +108,10 @@ def test_lost_dask_worker(undisturbed, tmp_path):
                 os.kill(killed[0], 9)
 
         assert values(runner(tmp_path, workers, report=kill_one).run(jobs())) == undisturbed[1]
+        _, errors = runner(tmp_path, workers).attempt({"failing": experiment(lambda: 1 / 0).job()})
         workers.close()
     assert killed
+    assert isinstance(errors["failing"], ZeroDivisionError)
 
 
 @pytest.mark.parametrize(("platform", "count"), [("win32", 61), ("linux", 128)])
