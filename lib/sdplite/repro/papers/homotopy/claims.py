@@ -119,6 +119,18 @@ def time_ratios(traces: pd.DataFrame, method: str, rival: str) -> pd.Series:
     return pd.Series(found, dtype=float)
 
 
+def line_search_quicker(claims: Claims, mixing: pd.DataFrame) -> None:
+    claims.time_ratio(
+        "text",
+        "mixing: LCG is ahead of CG in time",
+        "yes",
+        time_ratios(mixing, "CG", "LCG"),
+        ours="CG takes {:.2f} times as long for the same gap",
+        at_least=1,
+        note="one timing for each dataset",
+    )
+
+
 def feasibility(claims: Claims, *batches: Mapping[Any, Record]) -> None:
     records = [record for batch in batches for record in batch.values()]
     claims.statement(
