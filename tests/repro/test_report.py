@@ -25,7 +25,7 @@ from sdplite.repro.report.prose import prose_html
 ODD = "<script>$x$|*"
 FINDINGS = [
     ("Algorithm 3.1 reaches the optimum", "open", f"It misses on {ODD}.", "Table 1", 2),
-    ("Basis updates alone stall", "holds", "They do.", "Table 1", 1),
+    ("Basis updates alone fall short", "holds", "They do.", "Table 1", 1),
     ("A misprint", "paper error", "It is one.", "Table 1", 1),
 ]
 
@@ -84,7 +84,7 @@ def test_the_first_screen_answers_for_every_paper(tmp_path):
     write_paper(tmp_path)
     cards = built(tmp_path).select(".answers section")
     assert [card.select_one(".claim").text for card in cards] == [paper.synopsis.claim for paper in papers().values()]
-    assert [found.text for found in cards[2].select("dt")] == ["not reproduced", "held", "not judged"]
+    assert [found.text for found in cards[2].select("dt")] == ["not reproduced", "held", "not judged", "not judged"]
     assert "1 holds, 1 error in the paper, 1 mismatch of ours (1 unexplained)" in cards[2].text
     assert "not run" in cards[0].text
     assert "**Held:** Without centering" in (tmp_path / "README.md").read_text(encoding="utf-8").partition("\n## ")[0]

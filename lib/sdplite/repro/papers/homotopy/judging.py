@@ -88,7 +88,7 @@ class Cells:
         problems = self.printed.loc[self._own(gaps).index, self.problem].unique()
         if self.problem == "dataset":
             return on_draws_of(problems)
-        return f"on {in_ranges(problems)}"
+        return f"on {in_ranges(problems)}" if len(problems) else ""
 
     def _claim(self, finding: Finding, gaps: pd.DataFrame, note: str) -> None:
         """Each problem's claim rests on the cell that is furthest from the range of our seeds."""
