@@ -95,6 +95,7 @@ def test_a_referee_sees_scopes_controls_seeds_and_errata(tmp_path):
     page = built(tmp_path)
     card = page.select(".answers section")[2]
     assert (card.dt.text, card.dd.small.text, "1 inconclusive" in card.text) == ("inconclusive", f"(on {ODD})", True)
+    assert page.find("b", string=f"Undecided: {FINDINGS[0][0]}.")
     small_print = page.find(string="Inconclusive (1)").find_next("small").text
     assert f"over up to 3 seeds. Control: {ODD}: fails." in small_print
     assert [cell.text for cell in page.find(id="dd_sdd-errata").find_next("tbody")("td")][1:4] == ["min", "max", ODD]

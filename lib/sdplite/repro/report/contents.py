@@ -38,6 +38,8 @@ LEGEND = (
     "tolerance, and one with † is an error in the paper. A long table shows a spread of its rows, about half of them "
     "marked ones if it has so many. Each CSV has every row and column."
 )
+# A finding's name is a statement, which these runs must not seem to make.
+NO_ASSERTION = {"not comparable": "Not judged: ", "inconclusive": "Undecided: "}
 MISMATCHES = {"unstated setting": "An unstated setting explains it. ", "open": "Unexplained. "}
 
 
@@ -56,6 +58,8 @@ class Made:
 
 def _small_print(finding: Any, output: Output) -> str:
     """What a referee asks of a finding: where it was tried, over how many seeds, and against which control."""
+    if finding.conclusion == "not comparable":
+        return f"Claims: {finding.claims}."
     seeds = output.claims.loc[output.claims["finding"] == finding.finding, "seeds"] if "seeds" in output.claims else []
     most_seeds = max(map(int, seeds), default=1)
     facts = {
@@ -88,7 +92,7 @@ def _findings(name: str, output: Output, made: Made) -> Iterator[Block]:
         )
     for group, conclusions in GROUPS.items():
         items = [
-            (row.finding, row.summary, _small_print(row, output))
+            (NO_ASSERTION.get(row.conclusion, "") + row.finding, row.summary, _small_print(row, output))
             for row in output.findings[output.findings["conclusion"].isin(conclusions)].itertuples()
         ]
         if items:
