@@ -51,7 +51,7 @@ PAPER = Paper(
         statements={
             "With centering, SOCP steps reach the optimum": "Algorithm 3.1 reaches the optimum",
             "Without centering, as many steps fall short": "Basis updates alone fall short",
-            "Without centering, they stall for good": "Whether basis updates alone stall",
+            "Without centering, they stall for good": "Basis updates alone stall for good",
             "LP steps gain less than SOCP steps": "DD gains less",
         },
         summaries={1: Summary(("problem",), ("proposed_value", "ibu_value", "proposed_seconds"))},

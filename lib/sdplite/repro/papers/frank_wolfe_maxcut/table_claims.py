@@ -100,8 +100,10 @@ def ahead_of_shinde(claims: Claims, counts: Sequence[pd.DataFrame], printed: pd.
             ours=f"at least {{:.0f}} times fewer, on {len(shinde)} of the graphs",
             at_least=factor,
         )
-    listed = ", and ".join(f"{lead.min():.0f} by {whose}" for whose, lead in leads.items() if lead.notna().any())
-    return f"To the same error, Shinde's method takes more steps on each graph by a factor of at least {listed}."
+    listed = ", and ".join(
+        f"{lead.min():.0f} times as many steps by {whose}" for whose, lead in leads.items() if lead.notna().any()
+    )
+    return f"To reach the same error as Frank-Wolfe, Shinde's method takes at least {listed}."
 
 
 def against_cgal(
