@@ -17,10 +17,8 @@ from sdplite.linalg.steps import centring_target, matrix_shrinking, step_length,
 from sdplite.methods.contract import Candidate, Request
 from sdplite.problems.mixing import Mixing, unpinned
 
-FIRST_EDGES, ADDED_EDGES = (
-    3,
-    2,
-)  # per vertex: those of the first round beside a tree, and the most that an early one adds
+FIRST_EDGES = 3  # per vertex, in the first round, beside those of a tree
+ADDED_EDGES = 2  # per vertex, the most that an early round adds
 NEARLY_TIGHT = 0.9  # an edge that is stretched to this share of its limit is added
 FIRST_ACCURACY, SHARPENING = 1e-2, 3  # the gap at which a round looks for violated edges, and its fall with each round
 VIOLATION_SHARE = 0.25  # of tol: scaling the embedding removes a smaller violation
