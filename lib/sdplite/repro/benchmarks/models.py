@@ -1,6 +1,7 @@
 """The families of CVXPY models, beside Clarabel and SCS. Only the time after CVXPY's compilation counts."""
 
 import math
+import pkgutil
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -16,10 +17,8 @@ QUICK = 1.0  # seconds: a shorter run is repeated, and the best time counts
 
 
 def _solver(name: str, tol: float, limit: float) -> tuple[Any, dict[str, Any]]:
-    from sdplite.cvxpy import SDPLite
-
     return {
-        "sdplite": (SDPLite(), {"tol": tol, "time_limit": limit}),
+        "sdplite": (pkgutil.resolve_name("sdplite.cvxpy:SDPLite")(), {"tol": tol, "time_limit": limit}),
         "SCS": ("SCS", {"eps_abs": tol, "eps_rel": tol, "time_limit_secs": limit}),
         "Clarabel": ("CLARABEL", {"tol_gap_abs": tol, "tol_gap_rel": tol, "tol_feas": tol, "time_limit": limit}),
     }[name]
