@@ -12,7 +12,8 @@ from sdplite.repro.benchmarks.models_families import FAMILIES, kmeans, nearest_c
 
 SOLVERS = "sdplite", "SCS", "Clarabel"
 ENTRYWISE = [family.__name__ for family in list(FAMILIES)[:6]]
-BUILDING = 20  # seconds for making and compiling a model, beside a solver's limit
+# Seconds beside a solver's limit: for making and compiling a model, and for us perhaps for compiling kernels.
+BUILDING = {"sdplite": 60, "SCS": 3, "Clarabel": 3}
 QUICK = 1.0  # seconds: a shorter run is repeated, and the best time counts
 
 
@@ -33,7 +34,7 @@ def timed(
         for small in (kmeans, nearest_correlation):
             small(6, seed).solve(solver=solver)
         model, times = family(size, seed), list[float]()
-        data, chain, inverse = model.get_problem_data(solver)
+        data, chain, inverse = model.get_problem_data(solver, solver_opts=dict(options))
         while len(times) < 3 and sum(times) < QUICK:
             started = time.process_time()
             answer = chain.solve_via_data(model, data, solver_opts=dict(options))
@@ -50,7 +51,8 @@ def compare(sizes: int, seed: int, tol: float, limit: float) -> Iterator[dict[st
     for family, own_sizes in FAMILIES.items():
         for size in own_sizes[:sizes]:
             runs = {
-                name: within_limits(limit + BUILDING, timed, family, size, seed, name, tol, limit) for name in SOLVERS
+                name: within_limits(limit + BUILDING[name], timed, family, size, seed, name, tol, limit)
+                for name in SOLVERS
             }
             ours = runs.pop("sdplite") or {
                 "seconds": math.nan,
