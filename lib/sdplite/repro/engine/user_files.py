@@ -42,7 +42,7 @@ def _files_of(module: str, beside: Path) -> Iterator[Path]:
     """Where a module was loaded from, and where an import inside a function would find it."""
     if loaded := getattr(sys.modules.get(module), "__file__", None):
         yield Path(loaded)
-    paths = (Path(folder, *module.split(".")) for folder in (beside, *sys.path))
+    paths = (Path(folder, *module.split(".")) for folder in [str(beside), *sys.path])
     files = (file for path in paths for file in (path / "__init__.py", path.with_name(f"{path.name}.py")))
     if found := next(filter(Path.is_file, files), None):
         yield found

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -35,8 +36,8 @@ def is_missing(value: float | None) -> bool:
 
 def _draws(measured: Measured) -> list[float]:
     """The values that were measured, in rising order."""
-    values = measured if isinstance(measured, Iterable) and getattr(measured, "ndim", 1) else [measured]
-    return sorted(value for value in values if not is_missing(value))  # type: ignore[type-var, misc, arg-type]
+    values: Any = measured if np.iterable(measured) else [measured]
+    return sorted(value for value in values if not is_missing(value))
 
 
 def _described(draws: list[float], template: str, over: str) -> str:

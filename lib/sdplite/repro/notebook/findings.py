@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -13,7 +14,8 @@ ERRATA_COLUMNS = ["place", "as_printed", "corrected", "consequence", "checked_by
 MOST_CELLS = 0.8  # the share of a finding's cells that must be within tolerance
 NEED_A_CONTROL = ("holds", "unstated setting")
 
-Within = pd.Series | pd.DataFrame  # for each cell, whether it is within tolerance; a frame has a column for each seed
+# For each cell, whether it is within tolerance. A frame has a column for each seed.
+Within: TypeAlias = pd.Series | pd.DataFrame
 
 
 @dataclass(frozen=True)

@@ -118,6 +118,7 @@ def narrow_table(output: Output, number: int, view: View | None) -> tuple[ShownT
     errors = claims[claims["reason"].str.startswith("see ")]  # a place in the paper that contradicts it
     names = rows[view.columns[0].name]
     cells = [list(row) for row in zip(*(_cells(rows, column, errors, names) for column in view.columns))]
-    of_guests = np.flatnonzero(rows["method"].isin(output.manifest.get("guests", ()))) if "method" in rows else []
-    sample = sorted({*_sample(cells), *_spread(list(of_guests), FIRST_ROWS)}) if len(cells) > FIRST_ROWS else None
+    guests = output.manifest.get("guests", ())
+    of_guests = [index for index, name in enumerate(rows.get("method", ())) if name in guests]
+    sample = sorted({*_sample(cells), *_spread(of_guests, FIRST_ROWS)}) if len(cells) > FIRST_ROWS else None
     return ShownTable([column.heading for column in view.columns], cells, sample), _legend(rows, view, cells)

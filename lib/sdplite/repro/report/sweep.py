@@ -61,8 +61,8 @@ def _combinations(words: list[str], flags: dict[str, Any], given: dict[str, str]
         varied[name] = values
     seen: list[Task] = []
     folders = {}
-    for values in itertools.product(*varied.values()):
-        combination = dict(zip(varied, values))
+    for chosen in itertools.product(*varied.values()):
+        combination = dict(zip(varied, chosen))
         if tasks := [task for task in tasks_for(words, flags, given | combination) if task not in seen]:
             folders[folder_name(combination)] = tasks
             seen += tasks
