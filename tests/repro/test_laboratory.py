@@ -166,7 +166,7 @@ def test_a_race_encloses_a_known_optimum(workplace):
     import networkx as nx
 
     methods = ["lowrank", Homotopy(sigma=0.7), "mine.py:power", "mine.py:liar", "mine.py:choosy", "lowrank"]
-    race = compare(methods, {"$C_5": nx.cycle_graph(5)}, seeds=2, max_iterations=50, workers=1, store="store")
+    race = compare(methods, {"$C_5": nx.cycle_graph(5)}, seeds=2, max_iterations=200, workers=1, store="store")
     frame, optimum = race.frame, 5 * (1 + np.cos(np.pi / 5)) / 2
     assert list(frame) == ["method", "problem", "seed", "iteration", "seconds", "lower", "upper", "gap"]
     labels = ["lowrank", "homotopy(sigma=0.7)", "power", "liar", "lowrank (2)"]
