@@ -24,7 +24,10 @@ def is_ours(module: str | None) -> bool:
 
 @cache
 def _is_installed(file: str | Path) -> bool:
-    return any(Path(file).resolve().is_relative_to(Path(library).resolve()) for library in _LIBRARIES)
+    """A cluster's modules, Spack and Nix put packages outside this Python's own folders, under the usual names."""
+    path = Path(file).resolve()
+    is_elsewhere = not {"site-packages", "dist-packages"}.isdisjoint(path.parts)
+    return is_elsewhere or any(path.is_relative_to(Path(library).resolve()) for library in _LIBRARIES)
 
 
 def is_users(namespace: dict[str, Any]) -> bool:
@@ -39,7 +42,7 @@ def _files_of(module: str, beside: Path) -> Iterator[Path]:
     """Where a module was loaded from, and where an import inside a function would find it."""
     if loaded := getattr(sys.modules.get(module), "__file__", None):
         yield Path(loaded)
-    paths = (Path(folder, *module.split(".")) for folder in (beside, *sys.path))
+    paths = (Path(folder, *module.split(".")) for folder in [str(beside), *sys.path])
     files = (file for path in paths for file in (path / "__init__.py", path.with_name(f"{path.name}.py")))
     if found := next(filter(Path.is_file, files), None):
         yield found

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from sdplite.repro.notebook.guests import GUEST_COLUMN
-from sdplite.repro.notebook.synopsis import Column, View
+from sdplite.repro.notebook.synopsis import Column, Tolerance, View
 from sdplite.repro.notebook.tables import cell_text
 from sdplite.repro.report.blocks import DIFFERS, PAPER_ERROR, Cell, ShownTable
 from sdplite.repro.report.outputs import Output
@@ -80,10 +80,18 @@ def _sample(rows: list[list[Cell]]) -> list[int]:
     return sorted(chosen)
 
 
+def _in_words(tolerance: Tolerance, column: Column) -> str:
+    """An absolute amount in a column of percentages is in points."""
+    in_points = "%" in column.heading and tolerance.plus and not tolerance.rel and tolerance.factor == 1
+    return (
+        str(tolerance).replace(f"{tolerance.plus:g}", f"{tolerance.plus:g} points", 1) if in_points else str(tolerance)
+    )
+
+
 def _tolerances(columns: list[Column]) -> str:
     headings: dict[str, list[str]] = {}
     for column in columns:
-        headings.setdefault(", ".join(map(str, column.tolerances)), []).append(column.heading)
+        headings.setdefault(", ".join(_in_words(each, column) for each in column.tolerances), []).append(column.heading)
     if len(headings) == 1:
         return f"Tolerance: {next(iter(headings))}."
     return "Tolerances: " + "; ".join(f"{size} on {', '.join(names)}" for size, names in headings.items()) + "."
@@ -110,6 +118,7 @@ def narrow_table(output: Output, number: int, view: View | None) -> tuple[ShownT
     errors = claims[claims["reason"].str.startswith("see ")]  # a place in the paper that contradicts it
     names = rows[view.columns[0].name]
     cells = [list(row) for row in zip(*(_cells(rows, column, errors, names) for column in view.columns))]
-    of_guests = np.flatnonzero(rows["method"].isin(output.manifest.get("guests", ()))) if "method" in rows else []
-    sample = sorted({*_sample(cells), *_spread(list(of_guests), FIRST_ROWS)}) if len(cells) > FIRST_ROWS else None
+    guests = output.manifest.get("guests", ())
+    of_guests = [index for index, name in enumerate(rows.get("method", ())) if name in guests]
+    sample = sorted({*_sample(cells), *_spread(of_guests, FIRST_ROWS)}) if len(cells) > FIRST_ROWS else None
     return ShownTable([column.heading for column in view.columns], cells, sample), _legend(rows, view, cells)
