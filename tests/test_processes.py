@@ -68,10 +68,10 @@ from concurrent.futures import ThreadPoolExecutor
 from sdplite.cli.startup import UNUSED_PARTS_OF_NUMPY, quick_imports
 with quick_imports():
     import numpy, scipy.sparse
-assert not any(f"numpy.{part}" in sys.modules for part in UNUSED_PARTS_OF_NUMPY)
-sys.setswitchinterval(1e-6)
-with ThreadPoolExecutor(8) as pool:
-    list(pool.map(lambda _: (numpy.ma.MaskedArray, numpy.polynomial.Polynomial), range(8)))
+    assert not any(f"numpy.{part}" in sys.modules for part in UNUSED_PARTS_OF_NUMPY)
+    sys.setswitchinterval(1e-6)
+    with ThreadPoolExecutor(8) as pool:
+        list(pool.map(lambda _: (numpy.ma.MaskedArray, numpy.polynomial.Polynomial), range(8)))
 """
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=False)
     assert (done.returncode, done.stderr) == (0, "")

@@ -73,7 +73,7 @@ def dual_face(block_sizes: tuple[int, ...], by_entry: sparse.csr_array, equation
         independent = np.array([zeros.takes(_function(equations, row)) for row in range(equations.shape[0])], bool)
         rows: list[Vector] = [{} for _ in range(np.abs(block_sizes).sum())]
         places = np.flatnonzero(np.diff(by_entry.indptr))
-        for place, row, column in zip(places, *entry_ends(block_sizes, places)):
+        for place, row, column in zip(places.tolist(), *entry_ends(block_sizes, places)):
             entry = zeros.remainder(_function(by_entry, place))
             rows[row] |= {(int(column), coordinate): value for coordinate, value in entry.items()}
         span = _Echelon(zeros.operations)

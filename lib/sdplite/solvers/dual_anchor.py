@@ -37,7 +37,7 @@ def find_dual_anchor(problem: Operator) -> DualAnchor | None:
     wanted = cost.row_sizes * ((cost.radii > 0) | (cost.diagonal != 0) | bool(len(cost.weights)))
     wanted = np.maximum(wanted, LEAST_WANTED * wanted.mean() or 1.0)
     is_short = -cost.diagonal <= cost.radii  # in the other rows, the slack of y = 0 is dominant
-    found: list[DualAnchor] = []
+    found: list[Array] = []
     for direction in directions(problem, wanted, is_short if is_short.any() else ~is_short):
         if (sizes := margins(problem.adjoint(direction))) is not None:
             return DualAnchor(direction, sizes, True)

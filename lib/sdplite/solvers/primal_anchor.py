@@ -69,10 +69,10 @@ class PrimalAnchors:
         """Go on with the search for the near anchor. The first one makes up for the room that it still lacks."""
         room, order = self._near_room, self.problem.order
         latest = deque(itertools.islice(self._near_candidates, iterations), maxlen=1)
-        if not latest or latest[0].is_ray:
+        if not latest or latest[0].is_ray or (factor := latest[0].factor()) is None:
             self._has_best = True
             return
-        point = self.repair.corrected(latest[0].factor(), rounding, room[:order])
+        point = self.repair.corrected(factor, rounding, room[:order])
         self._has_best = self._keeps(point, room)
         assert self.first is not None
         wanted = KEPT_SHARE * room * self._needs_room

@@ -66,8 +66,8 @@ def prove(
     if primal is None and dual is None:
         raise InputError("give a primal point, a dual point or both")
     blocks, constraints = _shapes(kind, problem)
-    if kind == "theta" and np.iterable(dual) and len(dual) == constraints + 1:  # as a method has it, with the trace's
-        dual = dual[1:]
+    if kind == "theta" and isinstance(dual, np.ndarray | list | tuple) and np.size(dual) == constraints + 1:
+        dual = dual[1:]  # a method has the trace's multiplier first
     points = Candidate(
         None if primal is None else checked_primal(primal, blocks, factored, InputError),
         None if dual is None else checked_dual(dual, constraints, InputError),

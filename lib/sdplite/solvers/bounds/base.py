@@ -69,7 +69,7 @@ class Bounds(ABC):
         for count, candidate in enumerate(candidates, 1):
             yield candidate
             steps += candidate.steps
-            least_gap = min(least_gap, relative_gap(*sorted(self.estimates), self.zero_scale))
+            least_gap = min(least_gap, relative_gap(min(self.estimates), max(self.estimates), self.zero_scale))
             is_judged = steps >= JUDGED_FROM * most_steps and count >= FEWEST_JUDGED
             if is_judged and not least_gap < self.tol * max(most_steps / steps, ALMOST) ** 2:
                 return
