@@ -44,7 +44,7 @@ class Dependence:
         is_copy = parallel_rows(matrix.sorted_indices(), rhs)[0] != np.arange(len(rhs))
         self.redundant = is_copy & ~is_empty | is_empty & (rhs == 0)
         self.exact, self.independent = self.redundant.copy(), ~self.redundant
-        if not len(suspects := self._without_an_entry_of_their_own()):
+        if stop() or not len(suspects := self._without_an_entry_of_their_own()):
             return
         gram = gram_matrix(self._rows[suspects])
         root, pivots, rank, _ = linalg.lapack.dpstrf(gram, tol=DEPENDENT)
