@@ -109,7 +109,7 @@ class MaxCutPlan:
             tuple(Setting(line_search, sigma, eta0) for eta0 in self.etas for sigma in self.sigmas)
             for line_search in (False, True)
         )
-        jobs = {}
+        jobs: dict[tuple[str, Any], Job] = {}
         for name, graph in self.graphs.items():
             last, last_of_lcg = self.last[name], LONGEST_LCG_IF_LARGE if name in LARGE else LONGEST_LCG
             parts = [(cg + lcg, last, self.with_cgal)]
