@@ -11,6 +11,7 @@ import pandas as pd
 
 from sdplite.repro.notebook.findings import Finding, Score
 from sdplite.repro.notebook.seeds import could_be_ours, each_within, seed_agreement
+from sdplite.repro.notebook.session import Session
 from sdplite.repro.papers.homotopy.cells import gap_ratio, of_table_2, place_of
 from sdplite.repro.papers.homotopy.exhibits import at_powers_of_ten, in_ranges
 
@@ -26,6 +27,16 @@ def kind_of(graph: str) -> str:
     """
     place = int(np.searchsorted(FIRST_OF_A_KIND, int(graph[1:]), side="right"))
     return f"G{FIRST_OF_A_KIND[place - 1]}–G{FIRST_OF_A_KIND[place] - 1}"
+
+
+def heading(session: Session, subject: str, found: str) -> str:
+    """A finding's heading says what is `found` on the profile's own problems. On others it only names its `subject`."""
+    options = session.options
+    return (
+        subject
+        if options.graphs or options.datasets or options.iterations or session.changed()
+        else f"{subject} {found}"
+    )
 
 
 def on_draws_of(datasets: Collection[int]) -> str:

@@ -12,7 +12,7 @@ from sdplite.repro.papers.homotopy.datasets import mixing_graphs
 from sdplite.repro.papers.homotopy.examples import guarantee, inner_loop, solve_example
 from sdplite.repro.papers.homotopy.exhibits import AGAINST, GSET, LARGE
 from sdplite.repro.papers.homotopy.figures import small_multiples
-from sdplite.repro.papers.homotopy.judging import Cells, maxcut_gaps
+from sdplite.repro.papers.homotopy.judging import Cells, heading, maxcut_gaps
 from sdplite.repro.papers.homotopy.maxcut import MaxCutPlan
 from sdplite.repro.papers.homotopy.mixing import MixingPlan
 from sdplite.repro.papers.homotopy.runs import maxcut_grid, mixing_grid
@@ -21,7 +21,7 @@ from sdplite.repro.papers.homotopy_2022 import errata, lag
 
 __all__ = [
     "AGAINST", "ENTRYWISE", "GSET", "LARGE", "Cells", "MaxCutPlan", "MixingPlan", "Session", "Variation", "beside",
-    "build", "cells", "claims", "errata", "guarantee", "inner_loop", "lag", "load_graphs", "maxcut_gaps", "maxcut_grid",
-    "maxcut_optimum", "mixing_graph", "mixing_graphs", "mixing_grid", "plane", "published", "show", "sketches",
-    "small_multiples", "solve_example", "teaching", "with_guests",
+    "build", "cells", "claims", "errata", "guarantee", "heading", "inner_loop", "lag", "load_graphs", "maxcut_gaps",
+    "maxcut_grid", "maxcut_optimum", "mixing_graph", "mixing_graphs", "mixing_grid", "plane", "published", "show",
+    "sketches", "small_multiples", "solve_example", "teaching", "with_guests",
 ]  # fmt: skip

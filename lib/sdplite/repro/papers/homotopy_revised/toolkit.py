@@ -12,7 +12,7 @@ from sdplite.repro.papers.homotopy.datasets import mixing_graphs
 from sdplite.repro.papers.homotopy.examples import guarantee, inner_loop, solve_example
 from sdplite.repro.papers.homotopy.exhibits import AGAINST, CGAL_LANES, GSET, LARGE
 from sdplite.repro.papers.homotopy.figures import small_multiples
-from sdplite.repro.papers.homotopy.judging import Cells, maxcut_gaps
+from sdplite.repro.papers.homotopy.judging import Cells, heading, maxcut_gaps
 from sdplite.repro.papers.homotopy.maxcut import MaxCutPlan, with_eta0
 from sdplite.repro.papers.homotopy.mixing import MixingPlan
 from sdplite.repro.papers.homotopy.runs import maxcut_grid
@@ -22,7 +22,8 @@ from sdplite.repro.papers.homotopy_revised import runs as baseline
 
 __all__ = [
     "AGAINST", "CGAL_LANES", "ENTRYWISE", "GSET", "LARGE", "Cells", "MaxCutPlan", "MixingPlan", "Session", "Variation",
-    "baseline", "beside", "build", "cells", "claims", "errata", "guarantee", "inner_loop", "load_graphs", "maxcut_gaps",
-    "maxcut_grid", "maxcut_optimum", "maxcut_text", "mixing_graph", "mixing_graphs", "plane", "published", "show",
-    "sketches", "small_multiples", "solve_example", "table_4", "teaching", "with_eta0", "with_guests",
+    "baseline", "beside", "build", "cells", "claims", "errata", "guarantee", "heading", "inner_loop", "load_graphs",
+    "maxcut_gaps", "maxcut_grid", "maxcut_optimum", "maxcut_text", "mixing_graph", "mixing_graphs", "plane",
+    "published", "show", "sketches", "small_multiples", "solve_example", "table_4", "teaching", "with_eta0",
+    "with_guests",
 ]  # fmt: skip
