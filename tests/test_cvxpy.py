@@ -296,6 +296,14 @@ def test_each_family_of_the_benchmark_is_proved(family):
     assert row["lower"] - 1e-6 * abs(expected) <= expected <= row["upper"] + 1e-6 * abs(expected)
 
 
+@pytest.mark.parametrize("peer", ["SCS", "Clarabel"])
+def test_the_benchmark_gets_an_answer_from_its_peers(peer):
+    """There a peer that raises an error would pass for one that ran out of memory."""
+    row = timed(models_families.community, 6, 0, peer, 1e-4, 60)
+    assert row["status"] == "optimal"
+    assert row["value"] == pytest.approx(models_families.community(6, 0).solve(solver=SDPLite()), rel=1e-3)
+
+
 def test_a_constraint_for_each_entry_goes_to_scs():
     problem = models_families.community(150, 0)
     problem.solve(solver=SDPLite())
@@ -389,7 +397,7 @@ def test_a_bisection_is_proved_though_every_feasible_matrix_is_singular(method):
 
 
 def test_a_large_matrix_with_few_constraints_goes_to_the_lagrangian():
-    problem = models_families.completion(100, 0)
-    problem.solve(solver=SDPLite(), max_memory=0.02)  # too little for the interior-point method
+    problem = models_families.completion(200, 0)
+    problem.solve(solver=SDPLite(), max_memory=0.05)  # too little for the interior-point method
     proved = problem.solver_stats.extra_stats
     assert (problem.status, proved["method"], proved["certified"]) == ("optimal", "lagrangian", "exact")

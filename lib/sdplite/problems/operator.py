@@ -38,7 +38,8 @@ class Terms:
 
     def split(self, values: Array) -> list[Array]:
         """A number for each term, as those of the rows, of the pairs and of the vectors."""
-        return np.split(values, [self.order, self.order + len(self.tails)])
+        first_vector = self.order + len(self.tails)
+        return [values[: self.order], values[self.order : first_vector], values[first_vector:]]
 
     def measure(self, factor: Array) -> Array:
         """Each term's inner product with VVᵀ, in float64."""
@@ -103,6 +104,11 @@ class Operator(ABC):
     def trace_bound(self) -> float:
         """The most that tr X can be, or infinity."""
         return math.inf
+
+    @property
+    def trace_multipliers(self) -> Array | None:
+        """ŷ with Σ ŷᵢFᵢ ⪰ I, if a dual point must bring its own share of them."""
+        return None
 
     @cached_property
     def coefficients_by_term(self) -> sparse.csr_array:

@@ -24,7 +24,7 @@ from sdplite.solvers.primal_repair import Point, PrimalRepair
 from sdplite.solvers.run import GRACE, Run
 
 # The room that a repair leaves for rounding errors, beside X's diagonal. It grows if a proof fails.
-FIRST_MARGIN, MARGIN_GROWTH, WIDEST_MARGIN = 1e-11, 100, 1e-6
+FIRST_MARGIN, MARGIN_GROWTH, WIDEST_MARGIN = 1e-13, 30, 1e-6
 FACE_WEIGHT = 30  # over tol: a face's constraint costs nothing, and the larger its multiplier, the better
 FINEST_FACE_TOL = 1e-7  # but a larger one would drown the slack in rounding errors
 FINE_TOL = 3e-5  # below, a factor is restored in float64: float32 cannot push a miss much below 10⁻⁶
@@ -48,6 +48,10 @@ class AnchoredBounds(SpectralBounds):
         self._latest_dual: Array | None = None
         self._has_tried_a_ray = False
         self._iterations_seen = 0
+        if not problem.norms[0]:
+            self._prove(np.zeros(len(problem.rhs)), 0.0, tol, math.inf)
+        if not problem.rhs.any():
+            self.offer_factor(np.zeros((problem.order, 1)), None)
 
     @property
     def finished(self) -> bool:
@@ -87,6 +91,8 @@ class AnchoredBounds(SpectralBounds):
     def examine(self, candidate: Candidate) -> None:
         if not candidate.is_ray:
             super().examine(candidate)
+            if self.lower.point is None and self._latest_dual is not None and not self.finished:
+                self._offer_ray(self._latest_dual)  # without a feasible point, the multipliers grow along a ray
         elif (dual := candidate.dual_point()) is not None:
             self._offer_ray(dual)
         else:
@@ -98,7 +104,9 @@ class AnchoredBounds(SpectralBounds):
             return -math.inf
         repair = anchors.repair
         if not self.dense:
-            factor = repair.restored(factor, dual, precise=self.tol < FINE_TOL)
+            terms = self.problem.cost_scale * float(np.vdot(factor, factor))  # about their size, before they cancel
+            value = self._size(self.objective) if math.isfinite(self.objective) else terms
+            factor = repair.restored(factor, dual, precise=self.tol * min(value, terms) < FINE_TOL * terms)
         factor = repair.within_face(factor)
         size = float(np.square(factor).sum(axis=1).mean()) or repair.inner.typical_diagonal
         while (point := self._feasible(anchors, factor, dual, self._margin * size)) is not None:
