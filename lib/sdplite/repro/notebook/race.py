@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from sdplite.datasets.sdplib import checksums, sdplib_path
 from sdplite.problems.errors import InputError, RefusalError, require_choice
 from sdplite.problems.kinds import KINDS
+from sdplite.problems.mixing import Mixing
 from sdplite.repro.engine.jobs import Record, experiment
 from sdplite.repro.engine.runner import open_runner
 from sdplite.repro.notebook.figures import BLUE, GREY, METHOD_COLOURS, ORANGE, canvas, finish, guest_style, png_bytes
@@ -39,10 +40,22 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 
 
+def _why_unfit(kind: str, problem: Any) -> str:
+    """Not every graph poses a mixing problem. All methods decline such a one, and the race goes on."""
+    try:
+        if kind == "mixing":
+            Mixing(problem)
+    except InputError as error:
+        return error.cause
+    return ""
+
+
 @experiment("{method.name} on {problem.name}", lambda time_limit: time_limit or 1.0)
 def race_run(
     kind: str, problem: Any, method: Any, seed: int, tol: float, time_limit: float | None, max_iterations: int
 ) -> Record:
+    if cause := _why_unfit(kind, problem):
+        return {"refusal": cause}
     try:
         rows = proved_trace(kind, problem, method, max_iterations, seed, time_limit=time_limit, tol=tol)
     except RefusalError as refusal:
