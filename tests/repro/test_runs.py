@@ -10,6 +10,7 @@ import pytest
 from sdplite import InputError, gset
 from sdplite.lab import experiment
 from sdplite.paths import PACKAGE
+from sdplite.repro.engine.digests import remembered_digest
 from sdplite.repro.engine.runner import Runner
 from sdplite.repro.engine.source import source_digest
 from sdplite.repro.engine.store import Store
@@ -179,3 +180,13 @@ def test_keys_are_the_same_under_every_python(tmp_path):
         "class C(B):\n    z: int = -1"
     )
     assert source_digest("sdplite", tmp_path)[:16] == "5f23f53f4709315b"
+
+
+def test_a_remembered_digest_is_the_true_one_even_after_damage(tmp_path, monkeypatch):
+    monkeypatch.setenv("SDPLITE_CACHE", str(tmp_path))
+    look_up, module = remembered_digest.__wrapped__, "sdplite.arrays"
+    assert look_up(module) == source_digest(module)
+    [file] = (tmp_path / "digests").iterdir()
+    assert file.read_text() == look_up(module)
+    file.write_bytes(b"\xff")
+    assert look_up(module) == source_digest(module)

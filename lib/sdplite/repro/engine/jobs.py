@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any, Generic, ParamSpec, overload
 
 from sdplite.problems.graph import Graph
+from sdplite.repro.engine.digests import remembered_digest
 from sdplite.repro.engine.keys import digest_of
-from sdplite.repro.engine.source import ROOT, source_digest
+from sdplite.repro.engine.source import ROOT
 from sdplite.repro.engine.user_files import is_ours
 
 Arguments = ParamSpec("Arguments")
@@ -33,7 +34,7 @@ class Job:
     @property
     def source(self) -> str:
         """A digest of the code of ours that a worker must have. A user's function may call any of it."""
-        return source_digest(self.function.__module__ if is_ours(self.function.__module__) else ROOT)
+        return remembered_digest(self.function.__module__ if is_ours(self.function.__module__) else ROOT)
 
     def key(self) -> str:
         """Raises `UnkeyableError` if there is none. A user's function may read the files that its arguments name."""

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from sdplite.repro.engine.source import source_digest
+from sdplite.repro.engine.digests import remembered_digest
 from sdplite.repro.engine.user_files import files_digest, is_ours, is_users
 
 _CODE = FunctionType | type
@@ -92,7 +92,7 @@ def _code(code: Any) -> Any:
     if "<locals>" in name or (isinstance(code, FunctionType) and code.__closure__ and "." not in name):
         raise UnkeyableError(f"{code.__name__} is a closure")
     if is_ours(code.__module__):
-        return code.__module__, name, source_digest(code.__module__)
+        return code.__module__, name, remembered_digest(code.__module__)
     try:
         return name, files_digest(home["__name__"], Path(home["__file__"])), _as_loaded(code, (), {})
     except (KeyError, OSError, SyntaxError):

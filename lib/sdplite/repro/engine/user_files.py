@@ -13,7 +13,8 @@ from typing import Any
 
 import cloudpickle
 
-from sdplite.repro.engine.source import ROOT, imports, source_digest
+from sdplite.repro.engine.digests import remembered_digest
+from sdplite.repro.engine.source import ROOT, imports
 
 _LIBRARIES = (*map(sysconfig.get_path, ("stdlib", "platstdlib")), *site.getsitepackages(), site.getusersitepackages())
 
@@ -68,7 +69,7 @@ def files_digest(module: str, file: Path) -> str:
         contents[file.resolve()] = content = file.read_bytes()
         for name in _imported_by(content, module if file.name == "__init__.py" else module.rpartition(".")[0]):
             if is_ours(name):
-                ours.add(source_digest(name))
+                ours.add(remembered_digest(name))
                 continue
             is_own = name.partition(".")[0] == package
             waiting += [(name, found) for found in _files_of(name, file.parent) if is_own or not _is_installed(found)]
