@@ -141,6 +141,7 @@ def _execute(task: Task, root: Path, started: float, quiet: bool) -> str | None:
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 iopub_timeout=OUTPUT_TIMEOUT,
+                shutdown_kernel="immediate",  # otherwise it waits seconds for multiprocessing's tracker, which stays
             )
     except papermill.PapermillExecutionError as error:
         if error.ename == "KeyboardInterrupt":
