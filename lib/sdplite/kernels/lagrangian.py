@@ -15,7 +15,8 @@ from sdplite.kernels.jit import inlined_kernel, kernel, reducing_kernel
 from sdplite.kernels.simd import BLOCK, load_block, splat, store, total
 
 CHUNK = 256  # rows or pairs
-Rows = tuple[Array, Array, Array]  # a CSR matrix: indptr, indices, and its values or their numbers
+# A CSR matrix: indptr, indices, and its values or their numbers. Constraints with one term each have an empty indptr.
+Rows = tuple[Array, Array, Array]
 Pair = tuple[Array, Array]
 
 
@@ -50,13 +51,26 @@ def scaled_gradient(
     for chunk in _own_chunks(order, part, parts):
         size = overlap = slope = splat(0.0, load_block(factor, 0))
         for i in range(chunk * CHUNK, min((chunk + 1) * CHUNK, order)):
+            first, last = uint64(indptr[i]), uint64(indptr[i + 1])
+            ahead = splat(0.0, size)
             for column in range(uint64(0), rank, uint64(BLOCK)):
                 at = uint64(i) * rank + column
                 own = load_block(factor, at)
                 origin = own if differences else splat(0.0, own)
                 row = splat(0.0, own)
-                for entry in range(uint64(indptr[i]), uint64(indptr[i + 1])):
-                    row += pair_weights[numbers[entry]] * (load_block(factor, indices[entry] * rank + column) - origin)
+                if column % uint64(2 * BLOCK):
+                    row = ahead
+                elif column + uint64(BLOCK) < rank:  # two blocks share one pass over the neighbours
+                    ahead = splat(0.0, own)
+                    next_origin = load_block(factor, at + uint64(BLOCK)) if differences else ahead
+                    for entry in range(first, last):
+                        weight, other = pair_weights[numbers[entry]], indices[entry] * rank + column
+                        row += weight * (load_block(factor, other) - origin)
+                        ahead += weight * (load_block(factor, other + uint64(BLOCK)) - next_origin)
+                else:
+                    for entry in range(first, last):
+                        weight, other = pair_weights[numbers[entry]], indices[entry] * rank + column
+                        row += weight * (load_block(factor, other) - origin)
                 row = weights[i] * own - row if differences else weights[i] * own + row
                 for term in range(uint64(len(pulls))):
                     row += vectors[i, term] * load_block(pulls, term * rank + column)
@@ -144,6 +158,11 @@ def low_rank_quadratics(vectors: Array, direction: Array, along: Array, moving: 
 @kernel
 def constraint_quadratics(constraints: Rows, of_terms: Pair, of_constraints: Pair) -> None:
     indptr, indices, values = constraints
+    if not len(indptr):
+        for row in range(uint64(len(values))):
+            of_constraints[0][row] = values[row] * of_terms[0][indices[row]]
+            of_constraints[1][row] = values[row] * of_terms[1][indices[row]]
+        return
     for row in range(uint64(len(indptr) - 1)):
         linear = square = 0.0
         for entry in range(uint64(indptr[row]), uint64(indptr[row + uint64(1)])):
@@ -176,6 +195,11 @@ def advance_pressure(
     (linear, square), (indptr, indices, values) = quadratics, constraints
     for row in range(uint64(len(pressure))):
         pressure[row] += penalty * step * (linear[row] + step * square[row])
+    if not len(indptr):
+        for row in range(uint64(len(pressure))):
+            weights[indices[row]] += values[row] * max(pressure[row], floor[row])
+        return
+    for row in range(uint64(len(pressure))):
         multiplier = max(pressure[row], floor[row])
         for entry in range(uint64(indptr[row]), uint64(indptr[row + uint64(1)])):
             weights[indices[entry]] += values[entry] * multiplier

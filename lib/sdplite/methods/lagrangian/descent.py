@@ -59,7 +59,12 @@ class Descent:
         self.factor[:, : factor.shape[1]] = self.preconditioner.within_face(factor)
         self._measures: Any = None
         self._vectors: Array = np.ascontiguousarray(terms.vectors, dtype)
-        self._rows = (*csr_pattern(self.constraints), self.constraints.data.astype(dtype))
+        indptr, indices = csr_pattern(self.constraints)
+        self._rows = (
+            indptr[:0] if (np.diff(indptr) == 1).all() else indptr,
+            indices,
+            self.constraints.data.astype(dtype),
+        )
         self._negated_cost = (-self.cost).astype(dtype)
         self._weights, self._linear, self._square = (aligned_zeros((len(terms),), dtype) for _ in range(3))
         _, self._of_pairs, self._of_vectors = zip(terms.split(self._linear), terms.split(self._square))
