@@ -1,6 +1,7 @@
 """The commands as a user runs them: as processes of their own, on large files, and on a system that refuses things."""
 
 import json
+import logging
 import os
 import shutil
 import subprocess
@@ -157,7 +158,8 @@ def test_a_working_folder_that_was_deleted(tmp_path, monkeypatch, capsys):
 
 @on_linux
 @pytest.mark.parametrize("kind", ["svg", "png", "pdf"])
-def test_any_bytes_in_a_name_can_be_plotted(kind, tmp_path):
+def test_any_bytes_in_a_name_can_be_plotted(kind, tmp_path, monkeypatch):
+    monkeypatch.setattr(logging.getLogger("sdplite"), "propagate", False)  # pytest's workers cannot send such a log
     name = os.fsdecode(b"caf\xe9 \x01\x1b $x$")
     graph, plot = shutil.copy(GRAPH, tmp_path / name), tmp_path / f"{name}.{kind}"
     assert main(["maxcut", str(graph), "--plot", str(plot), "--out", f"{graph}.npz"]) == 0
