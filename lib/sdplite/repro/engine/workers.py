@@ -19,10 +19,9 @@ import numpy as np
 
 from sdplite.kernels.threads import one_kernel_thread
 from sdplite.linalg.blas import one_blas_thread
-from sdplite.problems.errors import InputError
+from sdplite.problems.errors import InputError, require_count
 from sdplite.repro.engine.jobs import Job, Record
 from sdplite.repro.engine.user_files import pickled_with_code
-from sdplite.solvers.options import require_count
 
 Outcome = Record | BaseException
 Outcomes = Generator[tuple[Job, Outcome], None, None]
