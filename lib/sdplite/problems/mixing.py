@@ -17,7 +17,7 @@ from sdplite.problems.errors import InputError
 from sdplite.problems.graph import Graph
 from sdplite.problems.operator import Operator, Terms
 
-STIFFNESS = 3  # of the first penalty, as tuned on random graphs, trees and meshes
+STIFFNESS = 6  # of the first penalty, as tuned on random graphs, trees and meshes
 SMALLEST_THIN = 40  # vertices; below, no graph is long enough for that to matter
 
 

@@ -14,7 +14,7 @@ from sdplite.methods.lagrangian.controller import Controller, starting_rank
 from sdplite.problems.errors import require_count, require_positive
 from sdplite.problems.operator import Operator
 
-FIRST_LOOK = 5  # updates of the multipliers
+FIRST_LOOK = 6  # updates of the multipliers
 PATIENCE, LEAST_PROGRESS = 2000, 0.8  # after so many updates, the gap must fall to this share whenever they double
 EXHAUSTED = 1e-3  # of tol: if V and y agree this well and no proof has closed, further steps will not help
 UNPROVABLE = 0.03  # the same, while a bound is missing altogether
