@@ -36,7 +36,9 @@ def one_kernel_thread() -> Iterator[None]:
 
 def share_out(task: Callable[..., Any], most_parts: int, *arguments: Any) -> None:
     """Call `task(*arguments, part, parts)` for each part at once, with as many parts as there are threads to use."""
-    parts = max(min(_limit.get(), most_parts), 1)
+    if (parts := min(_limit.get(), most_parts)) <= 1:
+        task(*arguments, 0, 1)
+        return
     others = [_pool().submit(task, *arguments, part, parts) for part in range(1, parts)]
     try:
         task(*arguments, 0, parts)

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from sdplite.arrays import Array
+from sdplite.linalg.stopping import Stop
 from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.methods.lagrangian.descent import Descent
 from sdplite.problems.block_operator import BlockOperator
@@ -22,8 +23,6 @@ from sdplite.proofs.factored import FactoredProof
 RESTORING_STEPS = 8  # toward feasibility alone, before a factor is corrected
 NEARLY_TIGHT = 5  # times the largest violation
 CLEARLY_APART, FADED = 300, 1e-6  # a jump between eigenvalues of VᵀV; and the share of the top one that counts as 0
-
-Stop = Callable[[], bool]
 
 
 @dataclass(frozen=True, eq=False)

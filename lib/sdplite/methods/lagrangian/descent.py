@@ -99,7 +99,7 @@ class Descent:
             earlier_size = size
             cost_curvature = self._turn(keep)
             step = self._line_search(2 * (keep * old_slope - size), cost_curvature)
-            self._share(kernels.move_factor, self.factor, self._direction, step)
+            share_out(kernels.move_factor, self._threads, self.factor, self._direction, step)
             self._along += step * self._moving
             self._advance(step)
         self.misses = (np.maximum(pressure, self.floor) - self.multipliers) / self.penalty
@@ -140,12 +140,6 @@ class Descent:
     def update_multipliers(self) -> None:
         self.multipliers = np.maximum(self.pressure, self.floor)
 
-    def _share(self, task: Callable[..., None], *arguments: Any) -> None:
-        if self._threads > 1:
-            share_out(task, self._threads, *arguments)
-        else:
-            task(*arguments, 0, 1)
-
     def _advance(self, step: float) -> None:
         self._weights[:] = self._negated_cost
         kernels.advance_pressure(
@@ -159,20 +153,35 @@ class Descent:
             np.multiply(self._weights[-len(self._along) :, None], self._along, out=self._pulls)
         slack = self._neighbours, self._weights, terms.differences, (self._vectors, self._pulls)
         points = self.factor, self._direction, preconditioner.inverse_curvature, self._scaled
-        self._share(kernels.scaled_gradient, *slack, *points, sums)
+        share_out(kernels.scaled_gradient, self._threads, *slack, *points, sums)
         size, overlap, old_slope = np.add.reduce(sums).tolist()
         return preconditioner.correct(self._scaled, size), overlap, old_slope
 
     def _turn(self, keep: float) -> float:
         """Find the next direction D and the constraints' quadratics. Returns the cost's curvature along D."""
         factor, direction, of_terms = self.factor, self._direction, (self._linear, self._square)
-        self._share(kernels.turn_direction, direction, keep, self._scaled, factor, of_terms)
+        share_out(kernels.turn_direction, self._threads, direction, keep, self._scaled, factor, of_terms)
         cost_curvature = 0.0
         if len(self._constrained[0]):
             differences = self.terms.differences
-            self._share(kernels.pair_quadratics, self._constrained, differences, factor, direction, self._of_pairs)
+            share_out(
+                kernels.pair_quadratics,
+                self._threads,
+                self._constrained,
+                differences,
+                factor,
+                direction,
+                self._of_pairs,
+            )
         if len(self._unconstrained[0]):
-            self._share(kernels.weighted_products, self._unconstrained, self._pair_costs, direction, self._pair_sums)
+            share_out(
+                kernels.weighted_products,
+                self._threads,
+                self._unconstrained,
+                self._pair_costs,
+                direction,
+                self._pair_sums,
+            )
             cost_curvature = 4 * float(np.add.reduce(self._pair_sums))
         if len(self._along):
             kernels.low_rank_quadratics(self._vectors, direction, self._along, self._moving, self._of_vectors)

@@ -52,10 +52,14 @@ class Bounds(ABC):
             self.run.time_limit = 0.0
             return
         self.dense = method.dense
-        request = Request(self.tol, self.rng, self.run.out_of_time, lambda: tuple(np.divide(self.estimates, self.unit)))
         last = min(self.run.iterations + most_steps, self.run.max_iterations)
-        request = replace(
-            request, seconds_left=lambda: self.run.seconds_left, steps_left=lambda: last - self.run.iterations
+        request = Request(
+            self.tol,
+            self.rng,
+            stop=self.run.out_of_time,
+            estimates=lambda: tuple(np.divide(self.estimates, self.unit)),
+            seconds_left=lambda: self.run.seconds_left,
+            steps_left=lambda: last - self.run.iterations,
         )
         with contextlib.nullcontext() if method.dense and seconds > THREADS_FROM else one_blas_thread():
             candidates = self.candidates_of(method, request)
