@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from sdplite.solvers.sdp import solve_sdp
     from sdplite.solvers.theta import solve_theta
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "InputError",
     "Result",

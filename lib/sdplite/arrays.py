@@ -8,6 +8,7 @@ from numpy.typing import DTypeLike, NDArray
 Array = NDArray[Any]
 CACHE_LINE = 64
 UNIT_ROUNDOFF = 2.0**-53  # of float64
+FINEST_FLOAT32_TOL = 3e-5  # of the size of the cost's terms: a factor needs float64 for a smaller gap
 
 
 def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Array:

@@ -49,8 +49,9 @@ def solve_theta(
 def bound_theta(graph: Graph, method: Any, tol: float | None, run: Run, rng: np.random.Generator) -> Result:
     if graph.nodes == 0:
         raise InputError("the theta number needs at least one vertex", graph.name)
-    stages, tol = stages_for("theta", method, theta.Theta(graph), tol, graph.name, MAX_MEMORY)
-    bounds = ThetaBounds(graph, tol, run, rng)
+    problem = theta.Theta(graph)
+    stages, tol = stages_for("theta", method, problem, tol, graph.name, MAX_MEMORY)
+    bounds = ThetaBounds(problem, tol, run, rng)
 
     def with_trace(dual: np.ndarray) -> np.ndarray:
         return np.r_[0.0, dual]

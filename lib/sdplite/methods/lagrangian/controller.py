@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sdplite.arrays import Array
+from sdplite.arrays import FINEST_FLOAT32_TOL, Array
 from sdplite.kernels.simd import BLOCK
 from sdplite.methods.contract import Request
 from sdplite.methods.lagrangian.descent import Descent
@@ -32,8 +32,7 @@ NEARLY_STATIONARY = 0.03  # while the gradient explains a larger gap, the upper 
 NEW_COLUMN_NOISE = 0.03  # of V; a column that is 0 would stay at its saddle point
 MOST_NOISE, NOISE_SHARE = 1e-3, 0.1  # so would one that has died out: V gets this share of the upper gap as noise
 
-SINGLE_PRECISION_GAP = 1e-5  # float32 cannot push the gap much below this
-FINE_TOL, FINE_GAP = 3 * SINGLE_PRECISION_GAP, 10 * SINGLE_PRECISION_GAP  # for a smaller tol, float64 takes over here
+FINE_GAP = 1e-4  # float64 takes over here, if tol is too small for float32
 READY = 0.7  # of tol: a forecast gap that is worth a look
 TINY = 1e-300
 
@@ -109,7 +108,7 @@ class Controller:
         if noise:
             factor = factor + noise * self.problem.start_length / descent.length * self._noise(factor.shape[1])
         left = min(self._size / (descent.value_unit * descent.trace + TINY), 1.0)  # of the cost's terms, as they cancel
-        is_fine = left * tol < FINE_TOL and left * sum(gaps) < FINE_GAP
+        is_fine = left * tol < FINEST_FLOAT32_TOL and left * sum(gaps) < FINE_GAP
         descent.restart(factor, np.float64 if is_fine else descent.factor.dtype.type)
 
     def _adapt_penalty(self, gaps: Gaps, residuals: Gaps) -> None:

@@ -81,9 +81,23 @@ def _claim_counts(claims: pd.DataFrame) -> str:
     )
 
 
+def joined_scopes(scopes: Iterable[str]) -> str:
+    """Scopes with the same setting state it once.
+
+    >>> joined_scopes(["on G1–G2, with 25 steps", "on G1, with 25 steps", "on G1–G2", "on G7"])
+    'on G1–G2 or on G1, with 25 steps; on G7'
+    """
+    places: dict[str, list[str]] = {}
+    for scope in dict.fromkeys(scopes):
+        place, comma, setting = scope.partition(", with ")
+        if setting or not any(place in named for named in places.values()):
+            places.setdefault(comma + setting, []).append(place)
+    return "; ".join(" or ".join(named) + setting for setting, named in places.items())
+
+
 def _scope(findings: pd.DataFrame, scopes: Mapping[str, str]) -> str:
     judged = findings.loc[findings["conclusion"] != "not comparable", "finding"]
-    return "; ".join(dict.fromkeys(scopes[name] for name in judged if name in scopes))
+    return joined_scopes(scopes[name] for name in judged if name in scopes)
 
 
 def answer(name: str, title: str, synopsis: Synopsis, output: Output | None) -> Answer:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from sdplite.arrays import Array
+from sdplite.arrays import FINEST_FLOAT32_TOL, Array
 from sdplite.linalg.symmetric import SparseLowRank
 from sdplite.methods.contract import Candidate
 from sdplite.problems.block_operator import BlockOperator
@@ -27,7 +27,6 @@ from sdplite.solvers.run import GRACE, Run
 FIRST_MARGIN, MARGIN_GROWTH, WIDEST_MARGIN = 1e-13, 30, 1e-6
 FACE_WEIGHT = 30  # over tol: a face's constraint costs nothing, and the larger its multiplier, the better
 FINEST_FACE_TOL = 1e-7  # but a larger one would drown the slack in rounding errors
-FINE_TOL = 3e-5  # below, a factor is restored in float64: float32 cannot push a miss much below 10⁻⁶
 MOST_ANCHOR_ITERATIONS = 30  # at one look; a better anchor gets no more than the method itself
 LONGEST_MOVE = 1e6  # along an anchor that does not raise the bound
 
@@ -106,7 +105,7 @@ class AnchoredBounds(SpectralBounds):
         if not self.dense:
             terms = self.problem.cost_scale * float(np.vdot(factor, factor))  # about their size, before they cancel
             value = self._size(self.objective) if math.isfinite(self.objective) else terms
-            factor = repair.restored(factor, dual, precise=self.tol * min(value, terms) < FINE_TOL * terms)
+            factor = repair.restored(factor, dual, precise=self.tol * min(value, terms) < FINEST_FLOAT32_TOL * terms)
         factor = repair.within_face(factor)
         size = float(np.square(factor).sum(axis=1).mean()) or repair.inner.typical_diagonal
         while (point := self._feasible(anchors, factor, dual, self._margin * size)) is not None:

@@ -9,7 +9,6 @@ from sdplite.kernels.cliques import greedy_clique_cover
 from sdplite.kernels.graphs import greedy_stable_set, orthogonalise_edges
 from sdplite.linalg.sliced import csr_pattern
 from sdplite.linalg.symmetric import SparseLowRank
-from sdplite.problems.graph import Graph
 from sdplite.problems.result import Bound
 from sdplite.problems.theta import Theta
 from sdplite.proofs import theta
@@ -24,9 +23,9 @@ REPAIR_PASSES = 10  # over the edges, to bring a factor nearer to feasible
 class ThetaBounds(SpectralBounds):
     """`members` is the largest stable set so far."""
 
-    def __init__(self, graph: Graph, tol: float, run: Run, rng: np.random.Generator) -> None:
+    def __init__(self, problem: Theta, tol: float, run: Run, rng: np.random.Generator) -> None:
         super().__init__(tol, run, 0.0, rng)
-        self.graph, self.problem = graph, Theta(graph)
+        self.problem, self.graph = problem, (graph := problem.graph)
         ones = np.ones(graph.edges)
         self._pattern = csr_pattern(graph.adjacency(ones))
         self.members = np.zeros(0, np.int64)

@@ -117,15 +117,18 @@ def named(graphs: Sequence[str]) -> str:
     return ", ".join(graphs) or "none of this figure's graphs"
 
 
-def in_ranges(graphs: Sequence[str]) -> str:
-    """Gset names, in rising order, with neighbours joined.
+def number_ranges(numbers: Sequence[int], prefix: str = "") -> str:
+    """Rising numbers, with neighbours joined."""
+    runs = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) != 1) + 1)
+    return ", ".join(f"{prefix}{run[0]}" + (f"–{prefix}{run[-1]}" if len(run) > 1 else "") for run in runs)
 
+
+def in_ranges(graphs: Sequence[str]) -> str:
+    """
     >>> in_ranges(["G1", "G2", "G3", "G7"])
     'G1–G3, G7'
     """
-    numbers = np.array([int(name[1:]) for name in graphs])
-    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
-    return ", ".join(f"G{run[0]}" if len(run) == 1 else f"G{run[0]}–G{run[-1]}" for run in runs)
+    return number_ranges([int(name[1:]) for name in graphs], "G")
 
 
 def optima_table(graphs: Mapping[str, Graph], optima: Mapping[tuple[str, bool], Record], scale: float) -> pd.DataFrame:

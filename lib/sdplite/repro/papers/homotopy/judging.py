@@ -13,7 +13,7 @@ from sdplite.repro.notebook.findings import Finding, Score
 from sdplite.repro.notebook.seeds import could_be_ours, each_within, seed_agreement
 from sdplite.repro.notebook.session import Session
 from sdplite.repro.papers.homotopy.cells import gap_ratio, of_table_2, place_of
-from sdplite.repro.papers.homotopy.exhibits import at_powers_of_ten, in_ranges
+from sdplite.repro.papers.homotopy.exhibits import at_powers_of_ten, in_ranges, number_ranges
 
 # Gset's graphs come in series from one recipe. Each series begins with one of these.
 FIRST_OF_A_KIND = (1, 6, 11, 14, 18, 22, 27, 31)
@@ -41,7 +41,7 @@ def heading(session: Session, subject: str, found: str) -> str:
 
 def on_draws_of(datasets: Collection[int]) -> str:
     """A finding's scope."""
-    return f"on our own draws of dataset{'s' * (len(datasets) > 1)} {', '.join(map(str, datasets))}"
+    return f"on our own draws of dataset{'s' * (len(datasets) > 1)} {number_ranges(list(datasets))}"
 
 
 def maxcut_gaps(
