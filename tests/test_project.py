@@ -108,7 +108,8 @@ def test_old_import_paths_lead_to_the_new_ones(old):
     for entry in MOVED[old]:
         name, _, place = entry.rpartition("=")
         if not name:
-            defined = vars(importlib.import_module(f"sdplite.{place}")).items()
+            members = vars(importlib.import_module(f"sdplite.{place}"))
+            defined = [(key, value) for key, value in members.items() if not key.startswith("__")]
             name = next((key for key, value in defined if getattr(value, "__module__", "").endswith(place)), None)
         if name:
             with pytest.warns(DeprecationWarning, match="has moved to"):
