@@ -87,7 +87,7 @@ def test_threads_that_read_at_once_leave_the_warning_filters_alone(large):
 
 
 @on_linux
-@pytest.mark.parametrize("words", [["--help"], ["maxcut", GRAPH], ["maxcut", GRAPH, "--json"]])
+@pytest.mark.parametrize("words", [["--help"], ["--version"], ["maxcut", GRAPH], ["maxcut", GRAPH, "--json"]])
 def test_standard_output_on_a_full_disk(words):
     with Path("/dev/full").open("w") as full:
         done = sdplite(*words, stdout=full)

@@ -65,9 +65,10 @@ def test_sdps_that_may_have_no_interior_hold_and_half_are_solved(method):
 @pytest.mark.parametrize(("kind", "method"), [(kind, name) for kind in STEPS for name in KINDS[kind].methods])
 def test_bounds_hold_down_to_rounding_error_and_are_tight(kind, method):
     gaps, first_gaps = [], []
+    steps = max(STEPS[kind], 500) if method == "scs" else STEPS[kind]  # SCS 3.2 needs more of them than 3.4
     for seed in SEEDS:
         problem, optimum = PLANTED[kind](seed)
-        result = SOLVE[kind](problem, method=method, tol=1e-14, max_iterations=STEPS[kind])
+        result = SOLVE[kind](problem, method=method, tol=1e-14, max_iterations=steps)
         assert_holds_and_verifies(problem, result, optimum, seed)
         if (first_gap := SOLVE[kind](problem, method=method, max_iterations=0).gap) > 1e-2:
             gaps.append(result.gap)

@@ -1,6 +1,7 @@
 """The commands and their flags. The solving commands come from the table of problem kinds."""
 
 import argparse
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,6 +10,15 @@ from sdplite.io.formats import REPEATS
 from sdplite.problems.kinds import KINDS, Kind, load
 
 EXIT_STATUS = "Exit status: 0 solved or verified, 1 any other end, 2 bad input."
+
+
+class _Parser(argparse.ArgumentParser):
+    def _print_message(self, message: str, file: Any = None) -> None:
+        """Recent Pythons hide a failure to write the help or the version, which would then end with status 0."""
+        if file is sys.stdout:
+            print(message, end="")
+        else:
+            super()._print_message(message, file)
 
 
 def _reading_flags(*kinds: Kind) -> dict[str, dict[str, Any]]:
@@ -43,7 +53,7 @@ def _add_solving(parser: argparse.ArgumentParser, kind: Kind) -> None:
 
 def build_parser() -> argparse.ArgumentParser:
     about = "Semidefinite programs by cheap steps, with proved bounds."
-    parser = argparse.ArgumentParser("sdplite", description=about, epilog=EXIT_STATUS, allow_abbrev=False)
+    parser = _Parser("sdplite", description=about, epilog=EXIT_STATUS, allow_abbrev=False)
     parser.add_argument("--version", action="version", version=f"sdplite {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
