@@ -141,6 +141,13 @@ def test_environment_lists_the_projects_dependencies():
     assert project["version"] == sdplite.__version__
 
 
+def test_the_citation_names_this_version_and_the_papers():
+    citation = (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"\nversion: {sdplite.__version__}\n" in citation
+    sources = (ROOT / "data" / "published" / "README.md").read_text(encoding="utf-8")
+    assert set(re.findall(r"^    title: (.+)", citation, re.M)) == set(re.findall(r", \*(.+?)\*", sources))
+
+
 def test_public_names_exist_and_are_documented():
     manual = (ROOT / "docs" / "solvers.md").read_text(encoding="utf-8")
     for module in (sdplite, methods, template):
