@@ -6,12 +6,13 @@ import re
 import networkx as nx
 import pandas as pd
 import pytest
+from exhibits import EXHIBITS
 from scipy.stats import gmean
 from sdplite import solve_maxcut
 from sdplite.paths import ROOT
+from sdplite.repro.notebook.tables import published
 
 RUN = ROOT / "figures" / "paper"
-EXHIBITS = {"homotopy_2022": (4, 8), "homotopy_revised": (4, 8), "dd_sdd": (1, 4), "frank_wolfe_maxcut": (2, 4)}
 EXTRAS = sorted(notebook.stem for notebook in (ROOT / "notebooks" / "extras").glob("*.ipynb"))
 README = (ROOT / "README.md").read_text(encoding="utf-8")
 
@@ -88,7 +89,7 @@ def speed_phrases():
     yield f"the {csdp['compared on']:g} problems"
 
     yield f"take {rounded(sum(provenance(notebook)['seconds'] for notebook in EXHIBITS) / 60)} minutes"
-    printed = pd.read_csv(ROOT / "data" / "published" / "homotopy-revised-table2.csv")
+    printed = published("homotopy-revised-table2")
     yield f"{rounded(printed.groupby(['graph', 'method', 'sigma'], dropna=False)['seconds'].max().sum() / 3600)} hours"
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from exhibits import EXHIBITS
 from sdplite import InputError
 from sdplite.cli import main
 from sdplite.repro.engine.store import Store
@@ -28,7 +29,6 @@ from sdplite.repro.report.outputs import finished_outputs
 
 ODD_NAME = "=_a<b>$x_1$&.txt"
 SMALL = {"graphs": f"G14,{ODD_NAME}", "iterations": 200, "datasets": 1, "largest_graph": 100, "problems": "theta1"}
-EXHIBITS = {"homotopy_2022": (4, 8), "homotopy_revised": (4, 8), "dd_sdd": (1, 4), "frank_wolfe_maxcut": (2, 4)}
 
 
 @pytest.mark.parametrize("name", notebooks())
