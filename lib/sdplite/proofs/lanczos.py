@@ -10,12 +10,12 @@ That argument is about exact arithmetic. We run in float64, and add `MARGIN` tim
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from sdplite.kernels.tridiagonal import log_growth
 from sdplite.linalg.krylov import Krylov
+from sdplite.linalg.stopping import Stop
 from sdplite.proofs.rounding import UNIT_ROUNDOFF
 
 MARGIN = 1e-12
@@ -24,7 +24,6 @@ ENTRIES_PER_BATCH = 20_000_000  # between two looks at the clock
 SHORTEST_BATCH, STEPS_PER_EXTRA_STEP = 10, 16  # batches grow with the run, so that the looks cost a fixed share
 BISECTIONS = 60
 FAR_ABOVE = 4  # times the size of the spectrum: a bound that is no lower is of no use
-Stop = Callable[[], bool]
 
 
 def expected_steps(order: int, distance: float, failure: float) -> int:
