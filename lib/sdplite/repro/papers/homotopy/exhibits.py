@@ -118,8 +118,13 @@ def named(graphs: Sequence[str]) -> str:
 
 
 def number_ranges(numbers: Sequence[int], prefix: str = "") -> str:
-    """Rising numbers, with neighbours joined."""
-    runs = np.split(np.array(numbers), np.flatnonzero(np.diff(numbers) != 1) + 1)
+    """Rising numbers, with neighbours joined.
+
+    >>> number_ranges([1, 2, 3, 7]), number_ranges([])
+    ('1–3, 7', '')
+    """
+    starts = np.flatnonzero(np.diff(numbers) != 1) + 1
+    runs = np.split(np.array(numbers), starts) if len(numbers) else []
     return ", ".join(f"{prefix}{run[0]}" + (f"–{prefix}{run[-1]}" if len(run) > 1 else "") for run in runs)
 
 
